@@ -8,6 +8,8 @@ CORE_SOURCES := $(filter-out src/pg/%,$(SOURCES))
 SCRIPT_PARTS := $(sort $(wildcard sql/install/*.sql))
 SCRIPT := sql/$(EXTENSION)--$(EXTVERSION).sql
 
+EDGE_FOLDER := $(or $(DATA),$(SUCCPOSET_DATA))
+
 MODULE_big = succposet
 OBJS = $(SOURCES:.c=.o)
 override DATA = $(wildcard sql/$(EXTENSION)--*--*.sql)
