@@ -1,0 +1,210 @@
+# What a maintained column adds to a write.
+
+package Bench::Part::Writes;
+
+use strict;
+use warnings;
+use utf8;
+
+use Bench::Families;
+use Bench::Report;
+use Bench::Server;
+use List::Util qw(min);
+
+my $group_size = 1000;
+my $writes = 100;
+
+# Tables NAME_groups (id, reach) and NAME_edges, with a random tree per group.
+sub make_groups
+{
+	my ($name, $groups) = @_;
+	my $parent = Bench::Families::draw("id * $group_size + i", 1, 'i');
+
+	sql("CREATE TABLE ${name}_groups (id int PRIMARY KEY, reach succposet)",
+		"INSERT INTO ${name}_groups SELECT generate_series(1, $groups)",
+		"CREATE TABLE ${name}_edges AS SELECT id, ${parent}::int AS parent, i AS child
+		 FROM (SELECT id, generate_series(1, $group_size - 1) FROM ${name}_groups) AS element(id, i)",
+		"CREATE INDEX ON ${name}_edges (id)",
+		"VACUUM ANALYZE ${name}_groups, ${name}_edges",
+		"PREPARE ${name}_insert (int, int, int) AS INSERT INTO ${name}_edges VALUES (\$1, \$2, \$3)");
+	return;
+}
+
+sub maintain
+{
+	my ($target, $source, $keys) = @_;
+
+	sql("SELECT succposet_maintain(target => '$target', target_column => 'reach',
+		source => '$source', parent_column => 'parent', child_column => 'child'"
+		  . ($keys ? ", target_key => 'id', source_key => 'id')" : ')'));
+	return;
+}
+
+sub check_current
+{
+	my ($target, $source, $condition) = @_;
+
+	die "$target is out of date\n"
+	  unless value("SELECT bool_and(reach = (SELECT succposet_agg(parent, child)
+		FROM $source s WHERE $condition)) FROM (SELECT * FROM $target ORDER BY id LIMIT 100) AS t");
+	return;
+}
+
+# A contestant that adds a leaf to one group after another, each write in its
+# own transaction.  $also is a statement to follow each, with GROUP in it.
+sub writer
+{
+	my ($name, $groups, $also) = @_;
+	my $written = 0;
+
+	return sub {
+		for (1 .. $writes)
+		{
+			my $group = 1 + $written * 7919 % $groups;
+			my $leaf = $group_size + int($written++ / 10) % ($group_size / 10);
+
+			sql("EXECUTE ${name}_insert ($group, $group % $group_size, $leaf)"
+				  . ($also // '') =~ s/GROUP/$group/r);
+		}
+	};
+}
+
+sub one_edge
+{
+	my %groups = (hand => 10, few => 10, many => 10_000);
+
+	make_groups($_, $groups{$_}) for keys %groups;
+	maintain("${_}_groups", "${_}_edges", 1) for qw(few many);
+	sql('PREPARE hand_update (int) AS UPDATE hand_groups
+		SET reach = (SELECT succposet_agg(parent, child) FROM hand_edges WHERE id = $1)
+		WHERE id = $1');
+
+	# A few rounds only: every write makes its group larger.
+	my @writers = (writer('hand', 10, '; EXECUTE hand_update (GROUP)'),
+		map { writer($_, $groups{$_}) } qw(few many));
+	my @rounds = map { [ map { timed($_) / $writes } @writers ] } 1 .. 5;
+	my ($hand, $few, $many) = map { my $i = $_; min(map { $_->[$i] } @rounds) } 0 .. 2;
+
+	check_current("${_}_groups", "${_}_edges", 's.id = t.id') for keys %groups;
+	table(
+		[ 'one edge written to a group of 1,000', '>time' ],
+		[ 'with a hand-written UPDATE, 10 groups', duration($hand) ],
+		[ 'maintained, 10 groups', duration($few) ],
+		[ 'maintained, 10,000 groups', duration($many) ]);
+	at_most('a maintained write over a hand-written one', $few / $hand, \&factor, 1.5);
+	at_most('a maintained write with 10,000 groups over 10', $many / $few, \&factor, 1.25);
+	sql('DROP TABLE ' . join(', ', map { "${_}_groups, ${_}_edges" } keys %groups) . ' CASCADE');
+	return;
+}
+
+sub bulk_copy
+{
+	my $text = join '', map { "$_->[0]\t$_->[1]\n" }
+	  rows(Bench::Families::hierarchy(100_000) . ' LIMIT 100000');
+
+	sql((map { "CREATE TABLE $_ (parent bigint, child bigint)" } qw(copied_plain copied)),
+		'CREATE TABLE copied_order (id int, reach succposet)', 'INSERT INTO copied_order VALUES (1)');
+	maintain('copied_order', 'copied');
+
+	my $copy = sub {
+		my ($table) = @_;
+
+		return min(map { sql("TRUNCATE $table"); timed(sub { copy_in($table, $text) }) } 1 .. 7);
+	};
+	my ($plain, $maintained) = map { $copy->($_) } qw(copied_plain copied);
+	my $build = race('SELECT pg_column_size(succposet_agg(parent, child)) FROM copied_plain');
+
+	check_current('copied_order', 'copied', 'true');
+	table([ 'COPY of 100,000 rows', '>time' ], [ 'into a plain table', duration($plain) ],
+		[ 'one build of those rows', duration($build) ],
+		[ 'into the source of a maintained column', duration($maintained) ]);
+	at_most('what maintaining adds to the COPY, in builds', ($maintained - $plain) / $build, \&number, 1.5);
+	return;
+}
+
+# The usual trigger: unlink the subtree from its old ancestors, then link it
+# to the new ones.
+my $closure_trigger = q{
+	CREATE FUNCTION move_subtree() RETURNS trigger LANGUAGE plpgsql AS $$
+	DECLARE
+		moved int[] := ARRAY(SELECT descendant FROM links WHERE ancestor = NEW.child);
+		above int[] := ARRAY(SELECT ancestor FROM links WHERE descendant = OLD.parent);
+	BEGIN
+		DELETE FROM links WHERE descendant = ANY (moved) AND ancestor = ANY (above);
+		INSERT INTO links
+		SELECT ancestor, below FROM links, unnest(moved) AS below WHERE descendant = NEW.parent;
+		RETURN NULL;
+	END $$};
+
+# A tree of $n elements in which i's parent is i / 4, kept both ways.
+sub make_trees
+{
+	my ($n) = @_;
+
+	sql(map {
+		("CREATE TABLE $_ AS SELECT i AS child, CASE WHEN i > 0 THEN i / 4 END AS parent
+		  FROM generate_series(0, $n - 1) AS i", "ALTER TABLE $_ ADD PRIMARY KEY (child)")
+	} qw(linked_nodes nodes));
+	sql('CREATE TABLE links AS
+		 WITH RECURSIVE above(ancestor, descendant) AS (
+			SELECT child, child FROM linked_nodes
+			UNION ALL
+			SELECT ancestor / 4, descendant FROM above WHERE ancestor > 0)
+		 SELECT * FROM above',
+		'ALTER TABLE links ADD PRIMARY KEY (ancestor, descendant)', 'CREATE INDEX ON links (descendant)',
+		'CREATE TRIGGER move AFTER UPDATE OF parent ON linked_nodes
+		 FOR EACH ROW EXECUTE FUNCTION move_subtree()',
+		'CREATE TABLE tree (id int, reach succposet)', 'INSERT INTO tree VALUES (1)',
+		'VACUUM ANALYZE links, linked_nodes, nodes');
+	maintain('tree', 'nodes');
+	return;
+}
+
+# The time to move a node to the same depth in another branch, and back.
+sub move_time
+{
+	my ($table, $node) = @_;
+	my $parent = int($node / 4);
+	my @moves = map { "UPDATE $table SET parent = $_ WHERE child = $node" } $parent - 1, $parent;
+
+	return min(map { timed(sub { sql(@moves) }) / 2 } 1 .. 2);
+}
+
+sub moves
+{
+	my @rows;
+
+	sql($closure_trigger);
+	for my $n (1000, 10_000, 1_000_000)
+	{
+		make_trees($n);
+
+		# A leaf, then subtrees of the third and second levels below the root.
+		for my $node ($n / 2, 32, 8)
+		{
+			my ($ours, $theirs) = map { move_time($_, $node) } qw(nodes linked_nodes);
+			my ($size, $agree) = row(
+				"SELECT count(*), bool_and((SELECT reach FROM tree) @< ARRAY[$node / 4, descendant])
+				 FROM links WHERE ancestor = $node");
+
+			die "the closure table and the column disagree after a move\n" unless $agree;
+			push @rows,
+			  [ number($n), number($size), duration($ours), duration($theirs),
+				$ours < $theirs ? 'succposet, by ' . factor($theirs / $ours)
+				: 'closure table, by ' . factor($ours / $theirs) ];
+		}
+		sql('DROP TABLE tree, nodes, links, linked_nodes CASCADE');
+	}
+	table([ '>elements', '>moved', '>maintained column', '>closure table', 'winner' ], @rows);
+	return;
+}
+
+sub run
+{
+	one_edge();
+	bulk_copy();
+	moves();
+	return;
+}
+
+1;
