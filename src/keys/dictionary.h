@@ -1,0 +1,92 @@
+/*
+ * The stored map from keys to element numbers, and back.
+ *
+ * Keys are stored once, in element order.  Integers that fill at least half
+ * of their range find their element in a table with a slot for each number in
+ * the range; all other keys find it by a perfect hash.
+ *
+ * Space: the keys, and 1 to 2 element numbers per key.
+ * Time: one read by the direct table; by hash two, and the comparison.
+ */
+#ifndef SP_DICTIONARY_H
+#define SP_DICTIONARY_H
+
+#include "keys/key.h"
+#include "keys/perfect_hash.h"
+
+typedef struct SpDictionary
+{
+	SpKeyType type;
+	uint32_t count;
+
+	/* Integer keys are stored less the least of them. */
+	uint64_t least;
+	uint64_t direct_slots; /* 0 when the hash is used */
+	SpPacked direct;       /* element + 1, or 0 */
+	SpPacked numbers;
+
+	SpPerfectHash hash;
+
+	/* Other keys stand end to end. */
+	uint64_t bytes; /* byte offset */
+	uint32_t total_length;
+	uint32_t fixed_length; /* of every key, or 0 when "starts" is used */
+	SpPacked starts;
+} SpDictionary;
+
+/* "keys" are distinct and ascending; key i is to be element element_of[i]. */
+extern void sp_dictionary_write(SpWriter *writer, const SpKeyList *keys,
+								const uint32_t *element_of, uint32_t seed);
+extern void sp_dictionary_open(SpDictionary *dictionary, SpCursor *cursor);
+
+/* The element with these bytes as its key, or SP_NONE. */
+extern uint32_t sp_dictionary_find_bytes(const SpDictionary *dictionary,
+										 SpReader *reader,
+										 const uint8_t *bytes, size_t length);
+
+/* The key of an element.  Its bytes replace the contents of "scratch". */
+extern SpKey sp_dictionary_key(const SpDictionary *dictionary,
+							   SpReader *reader, uint32_t element,
+							   SpBuffer *scratch);
+
+/* The element with this integer key, or SP_NONE. */
+SP_INLINE uint32_t
+sp_dictionary_find_number(const SpDictionary *dictionary, SpReader *reader,
+						  int64_t number)
+{
+	uint64_t offset = (uint64_t) number - dictionary->least;
+	uint64_t element;
+
+	if (dictionary->direct_slots > 0)
+	{
+		if (offset >= dictionary->direct_slots)
+			return SP_NONE;
+		element = sp_packed_get(&dictionary->direct, reader, offset) - 1;
+	}
+	else
+	{
+		element =
+			sp_perfect_hash_get(&dictionary->hash, reader,
+								sp_hash_number(offset, dictionary->hash.seed));
+		if (sp_unlikely(sp_packed_get(&dictionary->numbers, reader, element) !=
+						offset))
+			return SP_NONE;
+	}
+	return sp_likely(element < dictionary->count) ? (uint32_t) element
+												  : SP_NONE;
+}
+
+/* "key" is of the dictionary's type. */
+SP_INLINE uint32_t
+sp_dictionary_find(const SpDictionary *dictionary, SpReader *reader,
+				   const SpKey *key)
+{
+	if (dictionary->type == SP_KEY_INTEGER)
+		return sp_dictionary_find_number(dictionary, reader, key->number);
+	if (dictionary->type == SP_KEY_NONE)
+		return SP_NONE;
+	return sp_dictionary_find_bytes(dictionary, reader, key->bytes,
+									key->length);
+}
+
+#endif
