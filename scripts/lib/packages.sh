@@ -11,12 +11,18 @@ install_from_source() {
 }
 
 install_from_archive() {
-	unzip -q "$(scripts/package dist)" -d "$sandbox/source"
+	local archive
+
+	archive=$(scripts/package dist)
+	unzip -q "$archive" -d "$sandbox/source"
 	install_from_source "$sandbox"/source/*
 }
 
 install_from_deb() {
-	dpkg-deb --extract "$(scripts/package deb)" "$sandbox/install"
+	local package
+
+	package=$(scripts/package deb)
+	dpkg-deb --extract "$package" "$sandbox/install"
 }
 
 install_from_clone() {
