@@ -1,15 +1,65 @@
 /*
  * Precedence without the closure, for index=reduction: a search along the
- * covers, pruned by labels.
+ * covers from both ends, pruned by labels in the manner of Merz and Sanders's
+ * PReaCH.
+ *
+ * In each direction a node's label has its level, and three numbers from a
+ * depth-first search: its own, the last in its subtree, and the least that it
+ * reaches.  A node precedes its whole subtree, and nothing outside the range
+ * from that least to that last.  Most pairs end there.
+ *
+ * Where the covers are a relation, listing a node's children costs a whole
+ * row.  But such orders are dense and have many paths, so the labels keep a
+ * sample of each level, and a path through the samples is tried first.
+ *
+ * Space: up to 6 lg n + 2 lg height bits per node, 2 lg n in a forest, and
+ * none up to a height of 3; and SP_LABELS_SAMPLE numbers for each level. Time:
+ * three reads in a forest; at worst each cover once from either end.
+ *
+ * Stored as the kind (a field), the width of each part that this kind has
+ * (fields), and the labels end to end (a region).  Then, if there are samples,
+ * how many (a field), where each level's begin (packed), and the nodes
+ * (packed).
  */
 #ifndef SP_SEARCH_H
 #define SP_SEARCH_H
 
+#include "bits/packed.h"
 #include "poset/covers.h"
+
+#define SP_LABELS_SAMPLE 64
+
+/* These numbers are stored. */
+typedef enum SpLabelsKind
+{
+	/* In a forest the subtrees of that one direction tell everything. */
+	SP_LABELS_FOREST_DOWN = SP_DOWN,
+	SP_LABELS_FOREST_UP = SP_UP,
+	SP_LABELS_SHALLOW = 2, /* no path has more than two covers: no labels */
+	SP_LABELS_FULL = 3
+} SpLabelsKind;
+
+/* The parts of a label in one direction, in stored order. */
+typedef enum SpLabelPart
+{
+	SP_LABEL_NUMBER,  /* exclusive-or the node, to be free if they agree */
+	SP_LABEL_SUBTREE, /* the last number less the node's own */
+	SP_LABEL_BEHIND,  /* its own number less the least */
+	SP_LABEL_LEVEL,   /* the longest path to it in this direction */
+	SP_LABEL_PARTS
+} SpLabelPart;
 
 typedef struct SpLabels
 {
+	SpLabelsKind kind;
 	uint64_t bit;
+	uint32_t width; /* of a whole label */
+	uint16_t offsets[2][SP_LABEL_PARTS];
+	uint8_t widths[2][SP_LABEL_PARTS];
+
+	bool has_samples;
+	SpPacked sample_starts; /* by depth; the first and last level have none */
+	SpPacked samples;
 } SpLabels;
 
 struct SpPoset;
