@@ -50,6 +50,14 @@ sp_degree(const SpAdjacency *lists, uint32_t node)
 }
 
 /*
+ * Lists are filled in two passes.  The first function returns an array in
+ * which to count each node's items.  The second returns the place of each
+ * node's next item; advance it as you store them, and the lists are complete.
+ */
+extern uint32_t *sp_adjacency_begin(SpAdjacency *lists, uint32_t nodes);
+extern uint32_t *sp_adjacency_place(SpAdjacency *lists, uint32_t nodes);
+
+/*
  * The graph with its edges turned round and each list ascending.  Node v
  * becomes number[v], and node_at is the inverse; pass NULL for both to keep
  * the numbers.  A repeated edge stays repeated.

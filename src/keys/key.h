@@ -52,7 +52,8 @@ extern bool sp_key_parse_integer(const uint8_t *text, size_t length,
 extern bool sp_key_parse_uuid(const uint8_t *text, size_t length,
 							  uint8_t uuid[SP_UUID_BYTES]);
 
-/* Raises an error past the limits on elements and on key length. */
+/* These raise an error past the limits on elements and on key length. */
+extern void sp_check_element_count(uint64_t count);
 extern void sp_key_list_add(SpKeyList *list, const SpKey *key);
 
 /* A new array of the list's positions, in the order of their keys. */

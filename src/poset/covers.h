@@ -37,12 +37,12 @@ typedef struct SpCovers
 } SpCovers;
 
 /*
- * Beside a closure of "closure_bytes", which gave the nodes their numbers; or
- * for index=reduction alone, and then this sets "number".
+ * Beside a closure, which gave the nodes their numbers; or for index=reduction
+ * alone, and then this sets "number".  Also tells which form it chose.
  */
 extern SpOutcome sp_covers_write(SpWriter *writer, const SpDag *dag,
-								 SpOptions options, uint64_t closure_bytes,
-								 uint32_t seed, uint32_t *number);
+								 SpOptions options, uint32_t seed,
+								 uint32_t *number, SpCoversForm *form);
 extern void sp_covers_open(SpCovers *covers, SpCursor *cursor, uint32_t nodes,
 						   bool has_closure);
 

@@ -48,11 +48,13 @@ extern void sp_rows_add(SpRows *rows, const SpKey *parent, const SpKey *child);
 extern uint32_t sp_rows_number(SpRows *rows, const SpKey *key);
 
 extern void sp_rows_add_chunk(SpRows *rows);
+extern uint64_t sp_rows_count(const SpRows *rows);
+extern uint64_t sp_rows_memory(const SpRows *rows);
 
 /* Adds all of "other", which stays as it is. */
 extern void sp_rows_merge(SpRows *rows, const SpRows *other);
 
-/* To pass rows between processes of one server. */
+/* To pass rows to another process, which can then only merge them. */
 extern uint64_t sp_rows_serialized_size(const SpRows *rows);
 extern void sp_rows_serialize(const SpRows *rows, uint8_t *out);
 extern void sp_rows_deserialize(SpRows *rows, const uint8_t *bytes);

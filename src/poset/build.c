@@ -1,0 +1,82 @@
+/*
+ * The builder: rows, then the canonical order, then each section.
+ */
+#include "poset/build.h"
+
+#include <stdio.h>
+
+#include "poset/exchange.h"
+#include "poset/format.h"
+
+static void
+require_written(SpOutcome outcome, const SpOrder *order, SpOptions options)
+{
+	const char *hint =
+		"Build with index=reduction, which stores the covers without the closure.";
+	char detail[160];
+
+	if (outcome == SP_WRITTEN)
+		return;
+	if (options.encoding != SP_ENCODING_AUTO)
+		hint = options.index == SP_INDEX_REDUCTION
+				   ? "Build with encoding=auto."
+				   : "Build with encoding=auto, or with index=reduction.";
+	if (outcome == SP_NO_MEMORY)
+		sp_raise_memory(hint);
+	(void) snprintf(
+		detail, sizeof(detail),
+		"With encoding=%s, its %u elements would take more than 1 GB.",
+		sp_encoding_name(options.encoding), order->keys.count);
+	sp_raise(SP_ERROR_LIMIT, detail, hint,
+			 "succposet value would be too large");
+}
+
+/* Returns the stored number of each node. */
+static uint32_t *
+write_order(SpWriter sections[SP_SECTIONS], const SpOrder *order,
+			SpOptions options, uint32_t seed)
+{
+	const SpDag *dag = &order->covers;
+	uint32_t *number = sp_new(uint32_t, dag->nodes);
+	SpCoversForm form;
+
+	if (options.index != SP_INDEX_REDUCTION)
+		require_written(sp_relation_write(&sections[SP_SECTION_ORDER], dag,
+										  SP_CLOSURE, options.encoding,
+										  SP_MAX_VALUE_BYTES, number),
+						order, options);
+	require_written(sp_covers_write(&sections[SP_SECTION_COVERS], dag, options,
+									seed, number, &form),
+					order, options);
+	if (options.index == SP_INDEX_REDUCTION)
+		sp_labels_write(&sections[SP_SECTION_ORDER], dag, number, form);
+	return number;
+}
+
+void
+sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
+{
+	SpWriter sections[SP_SECTIONS] = {0};
+	SpOrder order;
+	uint64_t digest;
+	uint32_t *element_of = NULL;
+
+	sp_order_from_rows(&order, rows, options);
+	sp_exchange_check(&order);
+	digest = sp_order_digest(&order);
+	if (order.keys.count > 0)
+	{
+		uint32_t *number =
+			write_order(sections, &order, options, (uint32_t) digest);
+
+		element_of =
+			sp_classes_write(&sections[SP_SECTION_CLASSES], &order, number);
+		sp_free(number);
+	}
+	sp_dag_free(&order.covers);
+	sp_dictionary_write(&sections[SP_SECTION_KEYS], &order.keys, element_of,
+						(uint32_t) digest);
+	sp_free(element_of);
+	sp_order_free(&order);
+	sp_format_write(out, sections, options, digest);
+}
