@@ -75,7 +75,7 @@ test_graph_load(TestGraph *graph, const char *folder, const char *name)
 	for (const char *c = text; *c != '\0'; c++)
 		if (*c == '\t')
 			test_graph_add(graph, 0, 0);
-	mentions = test_calloc(2 * graph->count, sizeof(Mention));
+	mentions = test_zeroed(2 * graph->count, sizeof(Mention));
 	rest = text;
 	for (; rest != NULL && count < 2 * graph->count; count++)
 	{
@@ -97,8 +97,8 @@ test_graph_load(TestGraph *graph, const char *folder, const char *name)
 	compare = numeric ? by_number : by_name;
 	qsort(mentions, count, sizeof(Mention), compare);
 	graph->vertices = 0;
-	graph->names = test_calloc(count, sizeof(char *));
-	graph->numbers = numeric ? test_calloc(count, sizeof(int64_t)) : NULL;
+	graph->names = test_zeroed(count, sizeof(char *));
+	graph->numbers = numeric ? test_zeroed(count, sizeof(int64_t)) : NULL;
 	for (size_t i = 0; i < count; i++)
 	{
 		if (i == 0 || compare(&mentions[i - 1], &mentions[i]) != 0)

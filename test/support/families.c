@@ -51,7 +51,7 @@ test_dimensional(uint32_t n, uint32_t dimensions, uint64_t seed)
 	TestGraph graph = {.vertices = n};
 	TestRandom random = {seed};
 	size_t others = dimensions - 1;
-	uint64_t *points = test_calloc(n * others, sizeof(uint64_t));
+	uint64_t *points = test_zeroed(n * others, sizeof(uint64_t));
 
 	for (size_t i = 0; i < n * others; i++)
 		points[i] = test_random(&random);
@@ -74,7 +74,7 @@ test_woven(uint32_t n, uint32_t layers, uint64_t seed)
 {
 	TestGraph graph = {.vertices = n};
 	TestRandom random = {seed};
-	bool *class = test_calloc(n, sizeof(bool));
+	bool *class = test_zeroed(n, sizeof(bool));
 
 	for (uint32_t v = 0; v < n; v++)
 		class[v] = test_chance(&random, 0.5);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 void *
-test_calloc(size_t count, size_t size)
+test_zeroed(size_t count, size_t size)
 {
 	void *memory = calloc(count + 1, size);
 
@@ -73,7 +73,7 @@ void
 test_graph_shuffle_vertices(TestGraph *graph, uint64_t seed)
 {
 	TestRandom random = {seed};
-	uint32_t *number = test_calloc(graph->vertices, sizeof(uint32_t));
+	uint32_t *number = test_zeroed(graph->vertices, sizeof(uint32_t));
 
 	for (uint32_t v = 0; v < graph->vertices; v++)
 	{
@@ -95,7 +95,7 @@ test_graph_scatter_keys(TestGraph *graph, uint64_t seed)
 	uint64_t step = UINT64_MAX / ((uint64_t) graph->vertices + 1);
 
 	free(graph->numbers);
-	graph->numbers = test_calloc(graph->vertices, sizeof(int64_t));
+	graph->numbers = test_zeroed(graph->vertices, sizeof(int64_t));
 	for (uint32_t v = 0; v < graph->vertices; v++)
 		graph->numbers[v] = (int64_t) ((uint64_t) INT64_MIN + v * step +
 									   test_random(&random) % step);

@@ -32,7 +32,7 @@ typedef struct TestGraph
 } TestGraph;
 
 /* Zeroed memory to give back with free(); aborts when there is none. */
-extern void *test_calloc(size_t count, size_t size);
+extern void *test_zeroed(size_t count, size_t size);
 
 /* Raises "vertices" as needed. */
 extern void test_graph_add(TestGraph *graph, uint32_t parent, uint32_t child);

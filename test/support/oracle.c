@@ -10,12 +10,12 @@ void
 test_search_init(TestSearch *search, const TestGraph *graph)
 {
 	*search = (TestSearch){.vertices = graph->vertices};
-	search->found = test_calloc(graph->vertices, sizeof(uint32_t));
-	search->reached = test_calloc(graph->vertices, sizeof(bool));
+	search->found = test_zeroed(graph->vertices, sizeof(uint32_t));
+	search->reached = test_zeroed(graph->vertices, sizeof(bool));
 	for (int up = 0; up < 2; up++)
 	{
-		size_t *start = test_calloc(graph->vertices + 1, sizeof(size_t));
-		uint32_t *next = test_calloc(graph->count, sizeof(uint32_t));
+		size_t *start = test_zeroed(graph->vertices + 1, sizeof(size_t));
+		uint32_t *next = test_zeroed(graph->count, sizeof(uint32_t));
 
 		for (size_t i = 0; i < graph->count; i++)
 			start[up ? graph->edges[i].child : graph->edges[i].parent]++;
@@ -72,8 +72,8 @@ find_covers(TestOracle *oracle)
 {
 	size_t n = oracle->vertices;
 	size_t words = n / 64 + 1;
-	uint64_t *below = test_calloc(n * words, sizeof(uint64_t));
-	uint64_t *above = test_calloc(n * words, sizeof(uint64_t));
+	uint64_t *below = test_zeroed(n * words, sizeof(uint64_t));
+	uint64_t *above = test_zeroed(n * words, sizeof(uint64_t));
 
 	for (uint32_t a = 0; a < n; a++)
 		for (uint32_t b = 0; b < n; b++)
@@ -100,7 +100,7 @@ static void
 find_depths(TestOracle *oracle)
 {
 	uint32_t n = oracle->vertices;
-	uint32_t *ancestors = test_calloc(n, sizeof(uint32_t));
+	uint32_t *ancestors = test_zeroed(n, sizeof(uint32_t));
 
 	for (uint32_t a = 0; a < n; a++)
 		for (uint32_t b = 0; b < n; b++)
@@ -124,7 +124,7 @@ static void
 count_classes(TestOracle *oracle)
 {
 	uint32_t n = oracle->vertices;
-	bool *follower = test_calloc(n, sizeof(bool));
+	bool *follower = test_zeroed(n, sizeof(bool));
 
 	for (uint32_t a = 0; a < n; a++)
 	{
@@ -146,9 +146,9 @@ test_oracle_init(TestOracle *oracle, const TestGraph *graph)
 	TestSearch search;
 
 	*oracle = (TestOracle){.vertices = graph->vertices};
-	oracle->path = test_calloc(n * n, sizeof(bool));
-	oracle->cover = test_calloc(n * n, sizeof(bool));
-	oracle->depth = test_calloc(n, sizeof(uint32_t));
+	oracle->path = test_zeroed(n * n, sizeof(bool));
+	oracle->cover = test_zeroed(n * n, sizeof(bool));
+	oracle->depth = test_zeroed(n, sizeof(uint32_t));
 
 	test_search_init(&search, graph);
 	for (uint32_t a = 0; a < n; a++)

@@ -51,7 +51,7 @@ test_relation_write(TestRelation *relation, const SpEncoding *encoding,
 	{
 		SpCursor cursor;
 
-		relation->number = test_calloc(dag->nodes, sizeof(uint32_t));
+		relation->number = test_zeroed(dag->nodes, sizeof(uint32_t));
 		memcpy(relation->number, number, dag->nodes * sizeof(uint32_t));
 		test_store(&relation->stored, &writer);
 		cursor = relation->stored.cursor;

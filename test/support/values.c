@@ -91,7 +91,7 @@ test_value_build(TestValue *value, const TestGraph *graph, SpKeyType type,
 	sp_buffer_free(&out);
 	sp_poset_open_flat(&value->poset, value->bytes, value->size);
 
-	value->element = test_calloc(graph->vertices, sizeof(uint32_t));
+	value->element = test_zeroed(graph->vertices, sizeof(uint32_t));
 	for (uint32_t v = 0; v < graph->vertices; v++)
 	{
 		TestKeySpace space;
