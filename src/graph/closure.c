@@ -14,8 +14,8 @@ sp_closure_bytes(uint32_t nodes)
 	return (32 * words * (words + 1) - (64 * words - nodes)) * 8;
 }
 
-void
-sp_closure_build(SpClosure *closure, const SpDag *dag)
+SP_INLINE void
+fill_rows(SpClosure *closure, const SpDag *dag, bool transitive)
 {
 	const SpAdjacency *children = &dag->next[SP_DOWN];
 	const SpWordKernels *kernels = sp_word_kernels();
@@ -37,7 +37,7 @@ sp_closure_build(SpClosure *closure, const SpDag *dag)
 			size_t first;
 
 			sp_bit_set(row, child);
-			if (sp_degree(children, child) == 0)
+			if (!transitive || sp_degree(children, child) == 0)
 				continue;
 			/* No descendant comes before the first child. */
 			first = children->items[children->start[child]] / 64;
@@ -45,6 +45,18 @@ sp_closure_build(SpClosure *closure, const SpDag *dag)
 						   closure->words - first);
 		}
 	}
+}
+
+void
+sp_closure_build(SpClosure *closure, const SpDag *dag)
+{
+	fill_rows(closure, dag, true);
+}
+
+void
+sp_closure_of_edges(SpClosure *closure, const SpDag *dag)
+{
+	fill_rows(closure, dag, false);
 }
 
 void

@@ -19,6 +19,9 @@ typedef struct SpClosure
 /* What sp_closure_build() allocates; check it against sp_memory_left(). */
 extern uint64_t sp_closure_bytes(uint32_t nodes);
 extern void sp_closure_build(SpClosure *closure, const SpDag *dag);
+
+/* The same triangle with the edges alone, and no pair that they imply. */
+extern void sp_closure_of_edges(SpClosure *closure, const SpDag *dag);
 extern void sp_closure_free(SpClosure *closure);
 
 /*

@@ -1,0 +1,83 @@
+/*
+ * The decisions of Flatten and Compress-Flat: the layers, the bicliques and
+ * the moments of the merge steps.  They come before any bit is written, since
+ * the bits follow the order in which the nodes go.
+ *
+ * Space: a few words per node, beside the relation's triangle of bits.
+ * Nodes have the graph's numbers here.
+ */
+#ifndef SP_BICLIQUE_PLAN_H
+#define SP_BICLIQUE_PLAN_H
+
+#include "encoding/biclique.h"
+#include "graph/closure.h"
+
+typedef struct SpLayers
+{
+	uint32_t count;
+	uint32_t start[SP_BICLIQUE_MAX_LAYERS + 1];
+	bool joined[SP_BICLIQUE_MAX_LAYERS]; /* it has several depths */
+} SpLayers;
+
+/*
+ * One pass through the dense case.  An antichain is named by its last layer;
+ * only the first antichain, "merged", can have more than one.
+ */
+typedef struct SpRemoval
+{
+	uint32_t start; /* in node_at */
+	uint32_t side;
+	uint32_t first; /* the antichains of its sides */
+	uint32_t second;
+	uint32_t merged;
+} SpRemoval;
+
+typedef struct SpBicliquePlan
+{
+	uint32_t *node_at; /* the nodes, in the order of their stored numbers */
+	SpRemoval *removals;
+	uint32_t removal_count;
+	uint32_t merged_at[SP_BICLIQUE_MAX_LAYERS];
+} SpBicliquePlan;
+
+/* Leaves at most "gamma" layers, in time linear in the height. */
+extern void sp_biclique_flatten(SpLayers *layers, const SpDag *dag,
+								uint32_t gamma);
+
+extern void sp_biclique_plan(SpBicliquePlan *plan, const SpClosure *related,
+							 const SpLayers *layers, SpRelationKind kind,
+							 uint32_t least_dense);
+extern void sp_biclique_plan_free(SpBicliquePlan *plan);
+
+/* The fewest edges that make two antichains dense, among so many survivors. */
+extern uint64_t sp_biclique_dense_edges(uint32_t survivors);
+
+/* Some nodes of one layer, as a set that is 0 outside the given words. */
+typedef struct SpLayerSet
+{
+	uint64_t *bits;
+	size_t first_word;
+	size_t words;
+} SpLayerSet;
+
+/*
+ * Finds a balanced biclique between "higher" nodes and "lower" ones, which
+ * must have an edge.  Puts its two sides in "found", each ascending, and
+ * returns the size of one.
+ */
+extern uint32_t sp_biclique_search(const SpClosure *related,
+								   const uint32_t *higher, uint32_t count,
+								   SpLayerSet lower, uint32_t *found);
+
+/* Bit i says whether nodes[i], which is a descendant if anything, is in. */
+SP_INLINE uint64_t
+sp_biclique_pick(const uint64_t *row, const uint32_t *nodes, uint32_t count)
+{
+	uint64_t bits = 0;
+
+	for (uint32_t i = count; i-- > 0;)
+		bits = 2 * bits + sp_bit_test(row, nodes[i]);
+	return bits;
+}
+
+#endif
