@@ -41,7 +41,7 @@ sp_biclique_parameters(uint32_t nodes)
 uint64_t
 sp_biclique_dense_edges(uint32_t survivors)
 {
-	uint64_t root = sp_max(survivors / lg(survivors), 1);
+	uint64_t root = sp_max(survivors / (2 * lg(survivors)), 1);
 
 	return root * root;
 }
