@@ -38,6 +38,10 @@ sp_biclique_parameters(uint32_t nodes)
 	return (SpBicliqueParameters){lg(nodes), LEAST_DENSE};
 }
 
+/*
+ * A quarter of the paper's (n / lg n)^2.  The bound is the same, and two
+ * layers of 2n / lg n nodes each are then dense from one edge in 16.
+ */
 uint64_t
 sp_biclique_dense_edges(uint32_t survivors)
 {

@@ -40,6 +40,12 @@ typedef struct SpBicliquePlan
 	uint32_t merged_at[SP_BICLIQUE_MAX_LAYERS];
 } SpBicliquePlan;
 
+SP_INLINE uint32_t
+sp_layer_size(const SpLayers *layers, uint32_t layer)
+{
+	return layers->start[layer + 1] - layers->start[layer];
+}
+
 /* Leaves at most "gamma" layers, in time linear in the height. */
 extern void sp_biclique_flatten(SpLayers *layers, const SpDag *dag,
 								uint32_t gamma);
@@ -51,6 +57,13 @@ extern void sp_biclique_plan_free(SpBicliquePlan *plan);
 
 /* The fewest edges that make two antichains dense, among so many survivors. */
 extern uint64_t sp_biclique_dense_edges(uint32_t survivors);
+
+/* The fewest bytes that all but the flags and the bit sequence can take. */
+extern uint64_t sp_biclique_least_tables(const SpLayers *layers);
+
+/* Whether the bit sequence must pass a budget.  Linear time at most. */
+extern bool sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
+									SpRelationKind kind, uint64_t budget);
 
 /* Some nodes of one layer, as a set that is 0 outside the given words. */
 typedef struct SpLayerSet
@@ -68,16 +81,5 @@ typedef struct SpLayerSet
 extern uint32_t sp_biclique_search(const SpClosure *related,
 								   const uint32_t *higher, uint32_t count,
 								   SpLayerSet lower, uint32_t *found);
-
-/* Bit i says whether nodes[i], which is a descendant if anything, is in. */
-SP_INLINE uint64_t
-sp_biclique_pick(const uint64_t *row, const uint32_t *nodes, uint32_t count)
-{
-	uint64_t bits = 0;
-
-	for (uint32_t i = count; i-- > 0;)
-		bits = 2 * bits + sp_bit_test(row, nodes[i]);
-	return bits;
-}
 
 #endif

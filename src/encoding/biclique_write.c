@@ -2,13 +2,11 @@
  * The paper's encoding: writing the output of each step that was planned.
  */
 #include "encoding/biclique_plan.h"
+#include "encoding/biclique_side.h"
 
 /* Memory beside the triangle and the output: our arrays and the plan's. */
 #define BYTES_PER_NODE 64
 #define FIXED_BYTES 16384
-
-/* The counts, the widths of the six arrays, and the length of the flags. */
-#define FIXED_FIELDS 9
 
 typedef struct Output
 {
@@ -35,14 +33,12 @@ typedef struct Output
 	SpRrrWriter bits;
 } Output;
 
-/* One side of a biclique. */
-typedef struct Side
+/* The two sides of a biclique, and their antichains. */
+typedef struct Sides
 {
-	const uint32_t *nodes;
-	const uint64_t *rows[SP_BICLIQUE_MAX_SIDE];
-	uint32_t count;
-	uint32_t antichain;
-} Side;
+	SpSide side[2];
+	uint32_t antichain[2];
+} Sides;
 
 /* A survivor's record and flag. */
 typedef struct Record
@@ -51,54 +47,6 @@ typedef struct Record
 	bool flag;
 	bool either_flag; /* the other would mean the same */
 } Record;
-
-static uint32_t
-layer_size(const SpLayers *layers, uint32_t layer)
-{
-	return layers->start[layer + 1] - layers->start[layer];
-}
-
-/* A lower bound on the two arrays that have an entry for each node. */
-static uint64_t
-least_node_bytes(const SpLayers *layers, uint32_t nodes)
-{
-	uint32_t largest = 0;
-	uint32_t largest_joined = 0;
-
-	for (uint32_t layer = 0; layer < layers->count; layer++)
-	{
-		largest = sp_max(largest, layer_size(layers, layer));
-		if (layers->joined[layer])
-			largest_joined = sp_max(largest_joined, layer_size(layers, layer));
-	}
-	return (uint64_t) nodes *
-		   (sp_biclique_index_bits(layers->count) +
-			sp_biclique_index_bits(largest) +
-			sp_biclique_index_bits(largest_joined)) /
-		   8;
-}
-
-/*
- * A lower bound on the length of the bit sequence.  Each bit of a record
- * serves two pairs of nodes, and those within a biclique take none.
- */
-static uint64_t
-least_length(const SpLayers *layers, uint32_t nodes)
-{
-	uint64_t within = 0;
-	uint64_t between = 0;
-
-	for (uint32_t layer = 0; layer < layers->count; layer++)
-	{
-		uint64_t size = layer_size(layers, layer);
-
-		between += size * layers->start[layer];
-		if (layers->joined[layer])
-			within += size * (size - 1) / 2;
-	}
-	between -= sp_min(between, (uint64_t) nodes * SP_BICLIQUE_MAX_SIDE / 2);
-	return within + between / 2;
-}
 
 static uint64_t
 working_bytes(const Output *out)
@@ -136,7 +84,7 @@ rank_nodes(Output *out)
 
 	for (uint32_t layer = 0; layer < layers->count; layer++)
 		memset(out->layer_of + layers->start[layer], (int) layer,
-			   layer_size(layers, layer));
+			   sp_layer_size(layers, layer));
 	for (uint32_t number = out->nodes; number-- > 0;)
 	{
 		uint32_t node = out->plan.node_at[number];
@@ -147,59 +95,43 @@ rank_nodes(Output *out)
 	}
 }
 
-static void
-describe_side(Side *side, const Output *out, uint32_t start, uint32_t count,
-			  uint32_t antichain)
-{
-	side->nodes = out->plan.node_at + start;
-	side->count = count;
-	side->antichain = antichain;
-	for (uint32_t i = 0; i < count; i++)
-		side->rows[i] = sp_closure_row(&out->related, side->nodes[i]);
-}
-
-/* Which nodes of a side are related to a node of another antichain. */
+/* Which nodes of a side are related to a node; none in the same antichain. */
 SP_INLINE uint64_t
-touched(const Output *out, const Side *side, uint32_t node, uint32_t antichain)
+touched(const Output *out, const Sides *sides, bool second, uint32_t node,
+		uint32_t antichain)
 {
-	uint64_t bits = 0;
-
-	if (antichain < side->antichain)
-		return sp_biclique_pick(sp_closure_row(&out->related, node),
-								side->nodes, side->count);
-	for (uint32_t i = side->count; i-- > 0;)
-		bits = 2 * bits + sp_bit_test(side->rows[i], node);
-	return bits;
+	if (antichain < sides->antichain[second])
+		return sp_side_below(&sides->side[second],
+							 sp_closure_row(&out->related, node));
+	if (antichain > sides->antichain[second])
+		return sp_side_above(&sides->side[second], node);
+	return 0;
 }
 
-/* The Key Lemma; sp_biclique_related() reads what this makes. */
+/* The Key Lemma; sp_biclique_related() reads what these two make. */
 SP_INLINE Record
-closure_record(const Output *out, const Side *sides, uint32_t node,
+closure_record(const Output *out, const Sides *sides, uint32_t node,
 			   uint32_t antichain)
 {
-	bool lower = antichain >= sides[1].antichain;
-	const Side *nearer = &sides[lower];
-	uint64_t farther = touched(out, &sides[!lower], node, antichain);
+	bool nearer = antichain >= sides->antichain[1];
+	uint64_t farther = touched(out, sides, !nearer, node, antichain);
 
-	if (antichain == nearer->antichain || farther != sp_mask(nearer->count))
+	if (antichain == sides->antichain[nearer] ||
+		farther != sp_mask(sides->side[0].count))
 		return (Record){farther, false, false};
-	return (Record){touched(out, nearer, node, antichain), true, false};
+	return (Record){touched(out, sides, nearer, node, antichain), true, false};
 }
 
 SP_INLINE Record
-covers_record(const Output *out, const Side *sides, uint32_t node,
+covers_record(const Output *out, const Sides *sides, uint32_t node,
 			  uint32_t antichain)
 {
-	for (uint32_t i = 0; i < 2; i++)
-	{
-		uint64_t bits = antichain == sides[i].antichain
-							? 0
-							: touched(out, &sides[i], node, antichain);
+	uint64_t bits = touched(out, sides, false, node, antichain);
 
-		if (bits != 0)
-			return (Record){bits, i == 1, false};
-	}
-	return (Record){0, false, true};
+	if (bits != 0)
+		return (Record){bits, false, false};
+	bits = touched(out, sides, true, node, antichain);
+	return (Record){bits, bits != 0, bits == 0};
 }
 
 /* Stores the flags of a layer's survivors, given by rank, unless all agree. */
@@ -220,11 +152,12 @@ put_dense_case(Output *out, uint32_t index, bool *flags)
 	SpRemoval removal = out->plan.removals[index];
 	uint32_t survivors[SP_BICLIQUE_MAX_LAYERS] = {0};
 	bool needed[SP_BICLIQUE_MAX_LAYERS][2] = {{false}};
-	Side sides[2];
+	const uint32_t *nodes = out->plan.node_at + removal.start;
+	Sides sides = {.antichain = {removal.first, removal.second}};
 
-	describe_side(&sides[0], out, removal.start, removal.side, removal.first);
-	describe_side(&sides[1], out, removal.start + removal.side, removal.side,
-				  removal.second);
+	sp_side_init(&sides.side[0], &out->related, nodes, removal.side);
+	sp_side_init(&sides.side[1], &out->related, nodes + removal.side,
+				 removal.side);
 
 	/* A record that is one block costs least when it is all of one bit. */
 	if (removal.side == 64)
@@ -242,8 +175,8 @@ put_dense_case(Output *out, uint32_t index, bool *flags)
 		uint32_t layer = out->layer_of[node];
 		uint32_t antichain = sp_max(layer, removal.merged);
 		Record record = out->kind == SP_CLOSURE
-							? closure_record(out, sides, node, antichain)
-							: covers_record(out, sides, node, antichain);
+							? closure_record(out, &sides, node, antichain)
+							: covers_record(out, &sides, node, antichain);
 
 		sp_poll(number);
 		sp_rrr_put(&out->bits, record.bits, removal.side);
@@ -255,6 +188,8 @@ put_dense_case(Output *out, uint32_t index, bool *flags)
 		out->flag_ends[(size_t) index * out->layers.count + layer] =
 			put_flags(out, flags + out->layers.start[layer], survivors[layer],
 					  needed[layer]);
+	sp_side_free(&sides.side[0]);
+	sp_side_free(&sides.side[1]);
 }
 
 static SpOutcome
@@ -466,10 +401,9 @@ sp_biclique_write(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 	if (dag->nodes > SP_BICLIQUE_MAX_NODES)
 		return SP_TOO_LARGE;
 	sp_biclique_flatten(&out.layers, dag, parameters.gamma);
-	tables = FIXED_FIELDS + out.layers.count - 1 +
-			 least_node_bytes(&out.layers, dag->nodes);
-	if (tables + sp_rrr_least_bytes(least_length(&out.layers, dag->nodes)) >
-		budget)
+	tables = sp_biclique_least_tables(&out.layers);
+	if (tables > budget ||
+		sp_biclique_bits_exceed(dag, &out.layers, kind, budget - tables))
 		return SP_TOO_LARGE;
 	if (sp_closure_bytes(dag->nodes) + working_bytes(&out) > sp_memory_left())
 		return SP_NO_MEMORY;

@@ -14,49 +14,81 @@ sp_closure_bytes(uint32_t nodes)
 	return (32 * words * (words + 1) - (64 * words - nodes)) * 8;
 }
 
-SP_INLINE void
-fill_rows(SpClosure *closure, const SpDag *dag, bool transitive)
+static void
+allocate(SpClosure *closure, uint32_t nodes)
 {
-	const SpAdjacency *children = &dag->next[SP_DOWN];
-	const SpWordKernels *kernels = sp_word_kernels();
+	closure->nodes = nodes;
+	closure->words = sp_words_for(nodes);
+	closure->bits = sp_alloc(sp_closure_bytes(nodes));
+}
 
-	closure->nodes = dag->nodes;
-	closure->words = sp_words_for(dag->nodes);
-	closure->bits = sp_alloc(sp_closure_bytes(dag->nodes));
+/* Makes a node's row hold its children. */
+static uint64_t *
+start_row(SpClosure *closure, const SpAdjacency *children, uint32_t node)
+{
+	uint64_t *row = sp_closure_row(closure, node);
 
-	for (uint32_t node = dag->nodes; node-- > 0;)
+	sp_check_interrupts();
+	memset(row + node / 64, 0, (closure->words - node / 64) * 8);
+	for (uint32_t i = children->start[node]; i < children->start[node + 1];
+		 i++)
+		sp_bit_set(row, children->items[i]);
+	return row;
+}
+
+/* Moves "full" back over the ones at the end of a row, down to "least". */
+SP_INLINE uint32_t
+start_of_ones(const uint64_t *row, uint32_t full, uint32_t least)
+{
+	while (full > least)
 	{
-		uint64_t *row = sp_closure_row(closure, node);
+		uint32_t unused = 63 - (full - 1) % 64;
+		uint64_t zeros = ~row[(full - 1) / 64] << unused;
 
-		sp_check_interrupts();
-		memset(row + node / 64, 0, (closure->words - node / 64) * 8);
-		for (uint32_t i = children->start[node]; i < children->start[node + 1];
-			 i++)
-		{
-			uint32_t child = children->items[i];
-			size_t first;
-
-			sp_bit_set(row, child);
-			if (!transitive || sp_degree(children, child) == 0)
-				continue;
-			/* No descendant comes before the first child. */
-			first = children->items[children->start[child]] / 64;
-			kernels->unite(row + first, sp_closure_row(closure, child) + first,
-						   closure->words - first);
-		}
+		if (zeros != 0)
+			return full - (64 - sp_width(zeros));
+		full -= 64 - unused;
 	}
+	return full;
 }
 
 void
 sp_closure_build(SpClosure *closure, const SpDag *dag)
 {
-	fill_rows(closure, dag, true);
+	const SpAdjacency *children = &dag->next[SP_DOWN];
+	const SpWordKernels *kernels = sp_word_kernels();
+
+	allocate(closure, dag->nodes);
+	for (uint32_t node = dag->nodes; node-- > 0;)
+	{
+		uint64_t *row = start_row(closure, children, node);
+		uint32_t full = dag->nodes; /* the row has every node from here on */
+
+		for (uint32_t i = children->start[node]; i < children->start[node + 1];
+			 i++)
+		{
+			uint32_t child = children->items[i];
+			uint32_t deeper = dag->level_start[dag->depth[child] + 1];
+
+			/* In a dense order a few children fill the row; the rest go by. */
+			if (deeper >= full)
+				break;
+			if (sp_degree(children, child) == 0)
+				continue;
+			kernels->unite(row + deeper / 64,
+						   sp_closure_row(closure, child) + deeper / 64,
+						   sp_words_for(full) - deeper / 64);
+			full = start_of_ones(row, full, deeper);
+		}
+	}
 }
 
 void
 sp_closure_of_edges(SpClosure *closure, const SpDag *dag)
 {
-	fill_rows(closure, dag, false);
+	allocate(closure, dag->nodes);
+	for (uint32_t node = 0; node < dag->nodes; node++)
+		start_row(closure, &dag->next[SP_DOWN], node);
 }
 
 void
