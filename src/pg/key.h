@@ -9,6 +9,7 @@
 #include "catalog/pg_type_d.h"
 
 #include "poset/poset.h"
+#include "poset/rows.h"
 
 /* A SQL type that can be a key. */
 typedef struct KeyType
@@ -23,7 +24,7 @@ extern bool succposet_is_key_type(Oid type, KeyType *result);
 /* Raises an error for such a type, and for a nondeterministic collation. */
 extern KeyType succposet_key_type(Oid type, Oid collation);
 
-/* The type of a call's argument, or of its elements if it is an array. */
+/* The type of a call's argument. */
 extern KeyType succposet_argument_type(FunctionCallInfo fcinfo, int argument);
 
 /* The same for arguments 1 and 2, kept in fn_extra. */
@@ -49,6 +50,17 @@ extern uint32 succposet_find_any(SpPoset *poset, Datum datum, KeyType type);
  */
 extern bool succposet_key_datum(SpPoset *poset, uint32 element, KeyType type,
 								Datum *result);
+
+/* Arguments 1 and 2 of a call as an edge, either side of which may be NULL. */
+typedef struct EdgeArguments
+{
+	SpKey keys[2];
+	bool present[2];
+} EdgeArguments;
+
+extern EdgeArguments succposet_edge(FunctionCallInfo fcinfo, KeyType type,
+									SpKeyType keys);
+extern void succposet_add_edge(SpRows *rows, const EdgeArguments *edge);
 
 static inline const KeyType *
 succposet_argument_types(FunctionCallInfo fcinfo)

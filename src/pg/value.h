@@ -25,6 +25,9 @@ extern SpPoset *succposet_open_whole(Datum value);
  */
 extern MemoryContext succposet_begin_build(void);
 
+/* Counts memory that the build holds elsewhere against its limit. */
+extern void succposet_count_memory(uint64 bytes);
+
 /* Switches back, and frees all that was allocated since. */
 extern void succposet_end_build(MemoryContext outer);
 

@@ -1,0 +1,304 @@
+/*
+ * Between SQL values and keys.
+ */
+#include "pg/key.h"
+
+#include "mb/pg_wchar.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/numeric.h"
+#include "utils/uuid.h"
+
+/* How much of a key an error message quotes. */
+#define QUOTED_BYTES 100
+
+static SpKeyType
+keys_of(Oid type)
+{
+	switch (type)
+	{
+		case INT2OID:
+		case INT4OID:
+		case INT8OID:
+		case OIDOID:
+		case NUMERICOID:
+			return SP_KEY_INTEGER;
+		case TEXTOID:
+		case VARCHAROID:
+		case BPCHAROID:
+		case NAMEOID:
+			return SP_KEY_TEXT;
+		case UUIDOID:
+			return SP_KEY_UUID;
+		case BYTEAOID:
+			return SP_KEY_BYTEA;
+		default:
+			return SP_KEY_NONE;
+	}
+}
+
+bool
+succposet_is_key_type(Oid type, KeyType *result)
+{
+	result->base = keys_of(type) == SP_KEY_NONE ? getBaseType(type) : type;
+	result->keys = keys_of(result->base);
+
+	/* The two are the same in memory, and text has the fast paths. */
+	if (result->base == VARCHAROID)
+		result->base = TEXTOID;
+	return result->keys != SP_KEY_NONE;
+}
+
+KeyType
+succposet_key_type(Oid type, Oid collation)
+{
+	KeyType result;
+
+	if (!succposet_is_key_type(type, &result))
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("type %s cannot be a succposet key", format_type_be(type)),
+			errhint("Cast the key to an integer type, text, uuid or bytea."));
+	if (result.keys == SP_KEY_TEXT && OidIsValid(collation) &&
+		!get_collation_isdeterministic(collation))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg(
+				"nondeterministic collations are not supported for succposet keys"),
+			errdetail("Text keys are compared byte by byte."),
+			errhint("Apply COLLATE \"C\" to the key."));
+	return result;
+}
+
+KeyType
+succposet_argument_type(FunctionCallInfo fcinfo, int argument)
+{
+	Oid type = get_fn_expr_argtype(fcinfo->flinfo, argument);
+
+	if (!OidIsValid(type))
+		ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
+				errmsg("could not determine the type of a succposet key"));
+	return succposet_key_type(type, PG_GET_COLLATION());
+}
+
+const KeyType *
+succposet_remember_types(FunctionCallInfo fcinfo)
+{
+	KeyType types[2];
+
+	types[0] = succposet_argument_type(fcinfo, 1);
+	types[1] = PG_NARGS() > 2 ? succposet_argument_type(fcinfo, 2) : types[0];
+	fcinfo->flinfo->fn_extra =
+		MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof(types));
+	return memcpy(fcinfo->flinfo->fn_extra, types, sizeof(types));
+}
+
+static const char *
+cast_for(SpKeyType keys)
+{
+	return keys == SP_KEY_INTEGER ? "bigint" : sp_key_type_name(keys);
+}
+
+void
+succposet_check_key_type(KeyType type, SpKeyType keys)
+{
+	if (type.keys == keys || keys == SP_KEY_NONE ||
+		(type.keys == SP_KEY_TEXT && keys != SP_KEY_BYTEA))
+		return;
+	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("key of type %s does not match a succposet with %s keys",
+				   format_type_be(type.base), sp_key_type_name(keys)),
+			errhint("Cast the key to %s.", cast_for(keys)));
+}
+
+static int64
+whole_number(Datum datum)
+{
+	Numeric numeric = DatumGetNumeric(datum);
+
+	datum = NumericGetDatum(numeric);
+	if (!numeric_is_nan(numeric) && !numeric_is_inf(numeric))
+	{
+		Datum rounded = DirectFunctionCall1(numeric_int8, datum);
+
+		if (DatumGetBool(DirectFunctionCall2(
+				numeric_eq, datum,
+				DirectFunctionCall1(int8_numeric, rounded))))
+			return DatumGetInt64(rounded);
+	}
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("succposet key %.*s is not a whole number", QUOTED_BYTES,
+				   DatumGetCString(DirectFunctionCall1(numeric_out, datum))),
+			errhint("Round the key, or use text keys."));
+}
+
+static SpKey
+key_of_own_type(Datum datum, Oid type)
+{
+	const struct varlena *value;
+	SpKey key;
+
+	switch (type)
+	{
+		case INT2OID:
+			return (SpKey){.number = DatumGetInt16(datum)};
+		case INT4OID:
+			return (SpKey){.number = DatumGetInt32(datum)};
+		case INT8OID:
+			return (SpKey){.number = DatumGetInt64(datum)};
+		case OIDOID:
+			return (SpKey){.number = DatumGetObjectId(datum)};
+		case NUMERICOID:
+			return (SpKey){.number = whole_number(datum)};
+		case UUIDOID:
+			return (SpKey){.bytes = DatumGetUUIDP(datum)->data,
+						   .length = UUID_LEN};
+		case NAMEOID:
+			return (SpKey){.bytes = (uint8 *) NameStr(*DatumGetName(datum)),
+						   .length =
+							   (uint32) strlen(NameStr(*DatumGetName(datum)))};
+		default:
+			break;
+	}
+	value = PG_DETOAST_DATUM_PACKED(datum);
+	key = (SpKey){.bytes = (const uint8 *) VARDATA_ANY(value),
+				  .length = (uint32) VARSIZE_ANY_EXHDR(value)};
+	while (type == BPCHAROID && key.length > 0 &&
+		   key.bytes[key.length - 1] == ' ')
+		key.length--;
+	return key;
+}
+
+/* The integer or uuid key that prints as "text". */
+static SpKey
+key_spelled(SpKey text, SpKeyType keys)
+{
+	SpKey key = {0};
+
+	if (keys == SP_KEY_INTEGER)
+	{
+		if (sp_key_parse_integer(text.bytes, text.length, &key.number))
+			return key;
+	}
+	else
+	{
+		uint8 *uuid = palloc(UUID_LEN);
+
+		if (sp_key_parse_uuid(text.bytes, text.length, uuid))
+			return (SpKey){.bytes = uuid, .length = UUID_LEN};
+	}
+	ereport(
+		ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
+		errmsg(
+			"text \"%.*s\" does not spell a key of a succposet with %s keys",
+			pg_mbcliplen((const char *) text.bytes, (int) text.length,
+						 QUOTED_BYTES),
+			(const char *) text.bytes, sp_key_type_name(keys)),
+		errdetail(
+			"Text stands only for the key that prints exactly that way."),
+		errhint("Cast the key to %s.", cast_for(keys)));
+}
+
+SpKey
+succposet_key(Datum datum, KeyType type, SpKeyType keys)
+{
+	if (type.keys == keys || keys == SP_KEY_NONE)
+		return key_of_own_type(datum, type.base);
+	succposet_check_key_type(type, keys);
+	return key_spelled(key_of_own_type(datum, type.base), keys);
+}
+
+EdgeArguments
+succposet_edge(FunctionCallInfo fcinfo, KeyType type, SpKeyType keys)
+{
+	EdgeArguments edge;
+
+	for (int i = 0; i < 2; i++)
+	{
+		edge.present[i] = !PG_ARGISNULL(i + 1);
+		if (edge.present[i])
+			edge.keys[i] = succposet_key(PG_GETARG_DATUM(i + 1), type, keys);
+	}
+	return edge;
+}
+
+void
+succposet_add_edge(SpRows *rows, const EdgeArguments *edge)
+{
+	sp_rows_add(rows, edge->present[0] ? &edge->keys[0] : NULL,
+				edge->present[1] ? &edge->keys[1] : NULL);
+}
+
+uint32
+succposet_find_any(SpPoset *poset, Datum datum, KeyType type)
+{
+	SpKey key = succposet_key(datum, type, poset->keys.type);
+
+	return sp_poset_find(poset, &key);
+}
+
+static bool
+integer_datum(int64 number, Oid type, Datum *result)
+{
+	switch (type)
+	{
+		case INT2OID:
+			*result = Int16GetDatum((int16) number);
+			return number == (int16) number;
+		case INT4OID:
+			*result = Int32GetDatum((int32) number);
+			return number == (int32) number;
+		case OIDOID:
+			*result = ObjectIdGetDatum((Oid) number);
+			return number == (Oid) number;
+		case NUMERICOID:
+			*result = NumericGetDatum(int64_to_numeric(number));
+			return true;
+		default:
+			*result = Int64GetDatum(number);
+			return true;
+	}
+}
+
+static bool
+bytes_datum(const SpBuffer *bytes, Oid type, Datum *result)
+{
+	Size length = bytes->length;
+
+	if ((type == NAMEOID && length >= NAMEDATALEN) ||
+		(type == BPCHAROID && length > 0 && bytes->data[length - 1] == ' '))
+		return false;
+	if (type == NAMEOID || type == UUIDOID)
+		*result = PointerGetDatum(
+			memcpy(palloc0(type == NAMEOID ? NAMEDATALEN : UUID_LEN),
+				   bytes->data, length));
+	else
+		*result = PointerGetDatum(cstring_to_text_with_len(
+			(const char *) bytes->data, (int) length));
+	return true;
+}
+
+bool
+succposet_key_datum(SpPoset *poset, uint32 element, KeyType type,
+					Datum *result)
+{
+	SpBuffer stored = {0};
+	SpBuffer printed = {0};
+	SpKey key = sp_poset_key(poset, element, &stored);
+	bool fits;
+
+	if (type.keys != SP_KEY_TEXT && type.keys != poset->keys.type)
+		succposet_check_key_type(type, poset->keys.type);
+	if (type.keys == SP_KEY_INTEGER)
+		return integer_datum(key.number, type.base, result);
+	if (type.keys == poset->keys.type)
+		fits = bytes_datum(&stored, type.base, result);
+	else
+	{
+		sp_key_print(&printed, poset->keys.type, &key);
+		fits = bytes_datum(&printed, type.base, result);
+		sp_buffer_free(&printed);
+	}
+	sp_buffer_free(&stored);
+	return fits;
+}

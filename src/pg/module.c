@@ -1,0 +1,39 @@
+/*
+ * Loading of the extension.
+ */
+#include "pg/module.h"
+
+#include "utils/guc.h"
+
+PG_MODULE_MAGIC;
+
+#define DEFAULT_CACHE_SIZE (128 * 1024)
+#define DEFAULT_BUILD_MEMORY_LIMIT (4 * 1024 * 1024)
+
+int succposet_cache_size = DEFAULT_CACHE_SIZE;
+int succposet_build_memory_limit =
+	Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES);
+
+#if PG_VERSION_NUM < 160000
+extern PGDLLEXPORT void _PG_init(void);
+#endif
+
+void
+_PG_init(void)
+{
+	DefineCustomIntVariable(
+		"succposet.cache_size",
+		"Sets the most memory that a session keeps stored succposet values in.",
+		"A larger value is read piece by piece.", &succposet_cache_size,
+		DEFAULT_CACHE_SIZE, 64, MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL,
+		succposet_cache_resize, NULL);
+	DefineCustomIntVariable(
+		"succposet.build_memory_limit",
+		"Sets the most memory that building one succposet value may take.",
+		"A build that needs more fails before it takes the memory.",
+		&succposet_build_memory_limit,
+		Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES), 64, MAX_KILOBYTES,
+		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	MarkGUCPrefixReserved("succposet");
+	succposet_cache_init();
+}
