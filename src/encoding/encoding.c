@@ -3,10 +3,6 @@
  */
 #include "encoding/encoding.h"
 
-#pragma weak sp_biclique
-#pragma weak sp_chains
-#pragma weak sp_biclique_covers
-
 /* No other encoding's fields are smaller than the matrix of so few nodes. */
 #define MATRIX_NODES 12
 

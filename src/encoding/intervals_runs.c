@@ -162,18 +162,6 @@ keep_row(Merge *merge, uint32_t node, SpRowPlace like, uint64_t budget)
 	return SP_WRITTEN;
 }
 
-/* In a forest every node has its own run alone. */
-static bool
-is_forest(const SpDag *dag, SpDirection direction)
-{
-	const SpAdjacency *above = &dag->next[sp_opposite(direction)];
-
-	for (uint32_t node = 0; node < dag->nodes; node++)
-		if (sp_degree(above, node) > 1)
-			return false;
-	return true;
-}
-
 SpOutcome
 sp_runs_find(SpRuns *runs, const SpDag *dag, SpDirection direction,
 			 uint64_t budget)
@@ -184,7 +172,8 @@ sp_runs_find(SpRuns *runs, const SpDag *dag, SpDirection direction,
 
 	*runs = (SpRuns){.forest = sp_forest(dag, direction)};
 	runs->rows = sp_new_zero(SpRowPlace, dag->nodes);
-	if (is_forest(dag, direction))
+	/* In a forest every node has its own run alone. */
+	if (sp_is_forest(dag, direction))
 		return SP_WRITTEN;
 
 	merge.painted = sp_new_zero(uint64_t, sp_words_for(dag->nodes));

@@ -74,3 +74,14 @@ sp_forest_free(SpForest *forest)
 	sp_free(forest->below);
 	*forest = (SpForest){0};
 }
+
+bool
+sp_is_forest(const SpDag *dag, SpDirection direction)
+{
+	const SpAdjacency *above = &dag->next[sp_opposite(direction)];
+
+	for (uint32_t node = 0; node < dag->nodes; node++)
+		if (sp_degree(above, node) > 1)
+			return false;
+	return true;
+}

@@ -19,6 +19,9 @@ typedef struct SpForest
 extern SpForest sp_forest(const SpDag *dag, SpDirection direction);
 extern void sp_forest_free(SpForest *forest);
 
+/* Is the graph itself a forest, so that this one has all its edges? */
+extern bool sp_is_forest(const SpDag *dag, SpDirection direction);
+
 /* The node at a step of a walk that meets each edge's tail before its head. */
 SP_INLINE uint32_t
 sp_node_at_step(const SpDag *dag, SpDirection direction, uint32_t step)

@@ -3,6 +3,8 @@
  */
 #include "pg/module.h"
 
+#include <limits.h>
+
 #include "utils/guc.h"
 
 PG_MODULE_MAGIC;
