@@ -7,6 +7,9 @@
 /* The two counts, the widths of the six arrays and the length of the flags. */
 #define FIXED_FIELDS 9
 
+/* This keeps searches to about a tenth of the work that they may save. */
+#define PAIRS_PER_STEP 256
+
 uint64_t
 sp_biclique_least_tables(const SpLayers *layers)
 {
@@ -28,35 +31,88 @@ sp_biclique_least_tables(const SpLayers *layers)
 	return FIXED_FIELDS + layers->count - 1 + nodes * node_bits / 8;
 }
 
-/*
- * Whether no layer has enough ancestors for the dense case ever to run.  Paths
- * are easier to count than ancestors, and in a hierarchy not many more.
- */
+/* Upper bounds on the ancestors of nodes, found from the top down. */
+typedef struct Ancestors
+{
+	const SpAdjacency *parents;
+	uint32_t *at_most;
+	uint32_t *seen_from; /* the last node whose search came by */
+	uint32_t *queue;
+	int64_t steps_left;
+} Ancestors;
+
+static uint32_t
+search_ancestors(Ancestors *ancestors, uint32_t node)
+{
+	const SpAdjacency *parents = ancestors->parents;
+	uint32_t count = 1;
+
+	sp_check_interrupts();
+	ancestors->queue[0] = node;
+	for (uint32_t next = 0; next < count; next++)
+	{
+		uint32_t child = ancestors->queue[next];
+
+		for (uint32_t i = parents->start[child]; i < parents->start[child + 1];
+			 i++)
+		{
+			uint32_t parent = parents->items[i];
+
+			ancestors->queue[count] = parent;
+			count += ancestors->seen_from[parent] != node;
+			ancestors->seen_from[parent] = node;
+		}
+		ancestors->steps_left -= sp_degree(parents, child);
+	}
+	return count - 1;
+}
+
+/* Adds up the parents' bounds, and searches only if that passes "enough". */
+static uint32_t
+bound_ancestors(Ancestors *ancestors, uint32_t node, uint64_t enough)
+{
+	const SpAdjacency *parents = ancestors->parents;
+	uint64_t sum = 0;
+
+	for (uint32_t i = parents->start[node]; i < parents->start[node + 1]; i++)
+		sum += ancestors->at_most[parents->items[i]] + 1;
+	if (sum > enough && sp_degree(parents, node) > 1 &&
+		ancestors->steps_left > 0)
+		sum = search_ancestors(ancestors, node);
+	ancestors->at_most[node] = (uint32_t) sp_min(sum, node);
+	return ancestors->at_most[node];
+}
+
+/* Whether no layer has enough above it for the dense case ever to run. */
 static bool
 never_dense(const SpDag *dag, const SpLayers *layers, SpRelationKind kind)
 {
-	const SpAdjacency *parents = &dag->next[SP_UP];
 	uint64_t dense = sp_biclique_dense_edges(dag->nodes);
-	uint32_t *above = sp_new(uint32_t, dag->nodes);
 	uint64_t edges = 0;
+	Ancestors ancestors = {&dag->next[SP_UP], sp_new(uint32_t, dag->nodes),
+						   sp_new_zero(uint32_t, dag->nodes),
+						   sp_new(uint32_t, dag->nodes + 1),
+						   (int64_t) dag->nodes * dag->nodes / PAIRS_PER_STEP};
 
 	for (uint32_t layer = 0; layer < layers->count && edges < dense; layer++)
 	{
+		uint64_t share = dense / sp_layer_size(layers, layer);
+
 		edges = 0;
 		for (uint32_t node = layers->start[layer];
 			 node < layers->start[layer + 1] && edges < dense; node++)
 		{
-			uint64_t paths = sp_degree(parents, node);
+			uint32_t above = kind == SP_CLOSURE
+								 ? bound_ancestors(&ancestors, node, share / 2)
+								 : sp_degree(ancestors.parents, node);
 
 			sp_poll(node);
-			for (uint32_t i = parents->start[node];
-				 kind == SP_CLOSURE && i < parents->start[node + 1]; i++)
-				paths += above[parents->items[i]];
-			above[node] = (uint32_t) sp_min(paths, node);
-			edges += sp_min(paths, layers->start[layer]);
+			edges += sp_min(above, layers->start[layer]);
 		}
 	}
-	sp_free(above);
+	sp_free(ancestors.at_most);
+	sp_free(ancestors.seen_from);
+	sp_free(ancestors.queue);
 	return edges < dense;
 }
 
@@ -86,6 +142,6 @@ sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
 	if (sp_rrr_least_bytes(within + (between - in_bicliques) / 2) > budget)
 		return true;
 	return sp_rrr_least_bytes(within + between) > budget &&
-		   dag->nodes * sizeof(uint32_t) <= sp_memory_left() &&
+		   sizeof(uint32_t) * 3 * (dag->nodes + 1) <= sp_memory_left() &&
 		   never_dense(dag, layers, kind);
 }

@@ -61,7 +61,7 @@ extern uint64_t sp_biclique_dense_edges(uint32_t survivors);
 /* The fewest bytes that all but the flags and the bit sequence can take. */
 extern uint64_t sp_biclique_least_tables(const SpLayers *layers);
 
-/* Whether the bit sequence must pass a budget.  Linear time at most. */
+/* Whether the bit sequence must pass a budget; it forms no closure. */
 extern bool sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
 									SpRelationKind kind, uint64_t budget);
 

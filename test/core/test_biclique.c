@@ -393,7 +393,7 @@ try_write(const SpDag *dag, SpRelationKind kind, uint64_t budget,
 static void
 the_budget_is_exact(void **state)
 {
-	for (uint32_t i = 0; i < 4 * TEST_FAMILIES; i++)
+	for (uint32_t i = 0; i < 5 * TEST_FAMILIES; i++)
 	{
 		SpDag dag = dag_of(
 			test_family(i % TEST_FAMILIES, 4 << (2 * (i / TEST_FAMILIES)), i));
@@ -429,7 +429,7 @@ refusals_take_no_memory(void **state)
 	assert_int_equal(try_write(&tiny, SP_CLOSURE, 8, &memory), SP_TOO_LARGE);
 	assert_int_equal(memory, 0);
 	assert_int_equal(
-		try_write(&tree, SP_CLOSURE, (uint64_t) tree.nodes * 8, &memory),
+		try_write(&tree, SP_CLOSURE, (uint64_t) tree.nodes * 40, &memory),
 		SP_TOO_LARGE);
 	assert_true(memory < (uint64_t) tree.nodes * 16);
 	assert_int_equal(try_write(&huge, SP_CLOSURE, NO_BUDGET, &memory),
