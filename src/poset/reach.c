@@ -29,12 +29,37 @@ sp_node_row(SpPoset *poset, uint32_t node, SpDirection direction,
 	sp_bit_set(bits, node);
 }
 
-/* Joins the runs that overlap or touch. */
-static void
-merge_runs(SpVector *runs)
+uint64_t *
+sp_node_rows_common(SpPoset *poset, uint32_t a, SpDirection from_a, uint32_t b,
+					SpDirection from_b)
+{
+	size_t words = sp_words_for(poset->nodes);
+	uint64_t *common = sp_new_zero(uint64_t, words);
+	uint64_t *other = sp_new_zero(uint64_t, words);
+
+	sp_node_row(poset, a, from_a, common);
+	sp_node_row(poset, b, from_b, other);
+	for (size_t word = 0; word < words; word++)
+		common[word] &= other[word];
+	sp_free(other);
+	return common;
+}
+
+void
+sp_node_follow(SpPoset *poset, uint32_t node, SpDirection direction,
+			   SpVector *out)
+{
+	sp_check_interrupts();
+	out->count = 0;
+	sp_node_neighbours(poset, node, direction, out);
+}
+
+bool
+sp_runs_merge(SpVector *runs)
 {
 	size_t count = runs->count / 2;
 	uint64_t *sorted = sp_new(uint64_t, count);
+	bool overlap = false;
 
 	for (size_t i = 0; i < count; i++)
 		sorted[i] =
@@ -47,15 +72,20 @@ merge_runs(SpVector *runs)
 		uint32_t first = (uint32_t) (sorted[i] >> 32);
 		uint32_t last = (uint32_t) sorted[i];
 
-		if (i == 0 || first > runs->items[runs->count - 1] + 1)
+		if (i == 0 || first > runs->items[runs->count - 1])
 		{
 			sp_vector_add(runs, first);
 			sp_vector_add(runs, last);
 		}
-		else if (last > runs->items[runs->count - 1])
-			runs->items[runs->count - 1] = last;
+		else
+		{
+			overlap = true;
+			runs->items[runs->count - 1] =
+				sp_max(runs->items[runs->count - 1], last);
+		}
 	}
 	sp_free(sorted);
+	return overlap;
 }
 
 static bool
@@ -76,7 +106,7 @@ start_runs(SpReach *reach, SpPoset *poset, const uint32_t *nodes, size_t count)
 		if (i > 0 &&
 			(i + 1 == count || reach->found.count > 2 * merged + 4096))
 		{
-			merge_runs(&reach->found);
+			sp_runs_merge(&reach->found);
 			merged = reach->found.count;
 		}
 	}
@@ -170,14 +200,8 @@ expand(SpReach *reach, SpPoset *poset)
 
 	if (reach->expanded == reach->found.count || reach->steps_left == 0)
 		return false;
-	if (sp_poset_has_lists(poset))
-		sp_poll(reach->expanded);
-	else
-		sp_check_interrupts();
-
-	neighbours->count = 0;
-	sp_node_neighbours(poset, reach->found.items[reach->expanded++],
-					   reach->direction, neighbours);
+	sp_node_follow(poset, reach->found.items[reach->expanded++],
+				   reach->direction, neighbours);
 	if (neighbours->count > reach->budget)
 	{
 		start_bits(reach, poset);

@@ -80,9 +80,21 @@ extern uint32_t sp_reach_count(SpPoset *poset, const uint32_t *nodes,
 extern bool sp_node_runs(SpPoset *poset, uint32_t node, SpDirection direction,
 						 SpVector *runs);
 
+/* Sorts runs and joins those that overlap.  Returns whether any did. */
+extern bool sp_runs_merge(SpVector *runs);
+
 /* Sets the bits of a node and all that it reaches.  Needs the closure. */
 extern void sp_node_row(SpPoset *poset, uint32_t node, SpDirection direction,
 						uint64_t *bits);
+
+/* Replaces "out" by a node's children or parents; checks for interrupts. */
+extern void sp_node_follow(SpPoset *poset, uint32_t node,
+						   SpDirection direction, SpVector *out);
+
+/* A new set of bits for the nodes that two nodes both reach, by two rows. */
+extern uint64_t *sp_node_rows_common(SpPoset *poset, uint32_t a,
+									 SpDirection from_a, uint32_t b,
+									 SpDirection from_b);
 
 /* Are the covers stored as lists, which are cheap to follow? */
 SP_INLINE bool

@@ -1,0 +1,74 @@
+/*
+ * Returning keys from SQL functions: as sets, one row per call, and as arrays.
+ *
+ * This stands in for funcapi.h's macros, which make a memory context and look
+ * up types for every set.  In a lateral join most sets are a few rows long, so
+ * that would be most of their cost.
+ */
+#ifndef SUCCPOSET_SET_CALL_H
+#define SUCCPOSET_SET_CALL_H
+
+#include "pg/key.h"
+
+#include "poset/survey.h"
+
+/* What the numbers in a row stand for. */
+typedef enum RowShape
+{
+	ROW_KEY,           /* an element */
+	ROW_KEY_AND_DEPTH, /* an element and an integer */
+	ROW_KEY_PAIR,      /* two elements; SP_NONE is NULL */
+	ROW_KEY_ARRAY      /* a node, for an array of its keys */
+} RowShape;
+
+/* One set on its way out.  It starts as zeros but for the arguments. */
+typedef struct SetState
+{
+	uint32 a; /* the elements that the key arguments name */
+	uint32 b;
+	SpVector rows;
+	uint32 skipped;
+	union
+	{
+		SpReach reach;
+		SpSurvey survey;
+		SpPairs pairs;
+	};
+} SetState;
+
+typedef struct SetQuery
+{
+	RowShape shape;
+
+	/*
+	 * How many keys follow the value among the arguments.  If one is NULL or
+	 * unknown, there are no rows.  With none, a second argument gives the type
+	 * of the result.
+	 */
+	int key_arguments;
+	SpDirection direction;
+
+	/* Checks further arguments; returns false for no rows.  May be NULL. */
+	bool (*accept)(FunctionCallInfo fcinfo);
+
+	/* Appends the first rows, or all of them.  May be NULL. */
+	void (*start)(const struct SetQuery *query, SetState *state,
+				  SpPoset *poset, FunctionCallInfo fcinfo);
+
+	/* Appends more rows, or returns false at the end.  May be NULL. */
+	bool (*more)(SetState *state, SpPoset *poset);
+
+	/* For the planner, in place of "start", where there is "more". */
+	double (*estimate)(const struct SetQuery *query, const SetState *state,
+					   SpPoset *poset, FunctionCallInfo fcinfo);
+} SetQuery;
+
+/* The whole body of a set-returning function. */
+extern Datum succposet_return_set(FunctionCallInfo fcinfo,
+								  const SetQuery *query);
+
+/* The keys of some elements, as an array of a type that can hold them. */
+extern Datum succposet_key_array(SpPoset *poset, const SpVector *elements,
+								 Oid type);
+
+#endif
