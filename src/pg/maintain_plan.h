@@ -1,0 +1,39 @@
+/*
+ * Running a rebuild's SQL through SPI, with plans kept for the session.
+ *
+ * A plan is reused for as long as the statement's text stays the same.  The
+ * text is written afresh each time, so a rename needs no invalidation.
+ */
+#ifndef SP_PG_MAINTAIN_PLAN_H
+#define SP_PG_MAINTAIN_PLAN_H
+
+#include "nodes/params.h"
+#include "tcop/dest.h"
+
+#include "pg/maintain_setup.h"
+
+/*
+ * In a statement that calls the source "s", this name stands for
+ * succposet_agg(s.parent, s.child, options).
+ */
+#define SP_AGGREGATE_MARKER "succposet_aggregate"
+
+#define SP_PLAN_PARAMS 2
+
+typedef struct SpStatement
+{
+	int slot; /* tells apart the statements of one set-up */
+	const char *sql;
+	ParamListInfo params; /* SP_PLAN_PARAMS of them */
+	int cursor_options;
+
+	/* Read what is committed now, whatever the isolation level. */
+	bool latest;
+	DestReceiver *dest; /* NULL for SPI_tuptable */
+} SpStatement;
+
+/* The caller is connected to SPI, and finds the results there. */
+extern void sp_plan_execute(const SpSetup *setup,
+							const SpStatement *statement);
+
+#endif

@@ -1,0 +1,73 @@
+/*
+ * The statements of a rebuild.  Each covers any number of groups, and runs as
+ * the owner of the one table that it touches.  The caller is connected to SPI.
+ */
+#ifndef SP_PG_MAINTAIN_QUERY_H
+#define SP_PG_MAINTAIN_QUERY_H
+
+#include "utils/tuplestore.h"
+
+#include "pg/maintain_setup.h"
+
+typedef struct SpQueries
+{
+	const SpSetup *setup;
+	Oid value_type;
+	bool restricted; /* update the target as a security-restricted operation */
+	bool source_pruned; /* the source is partitioned by the group key */
+	bool target_partitioned;
+	bool target_may_interfere; /* a trigger or rule may change our UPDATE */
+
+	/* Pieces of SQL. */
+	const char *tables[2];
+	const char *keys[2]; /* NULL for one hierarchy */
+	const char *equals;
+	const char *column;
+	const char *stored_value;
+	const char *row_order;
+} SpQueries;
+
+/* Distinct groups, in key order, perhaps with a new value for each. */
+typedef struct SpBatch
+{
+	int count;
+	Datum *keys; /* NULL for the one "group" of rows without a key */
+	Datum *values;
+} SpBatch;
+
+extern SpQueries *sp_queries_create(const SpSetup *setup, bool restricted);
+
+/*
+ * Both set has_row[i] if group i has a target row, and return how many rows
+ * there are.  The first sees all that is committed by now.  The second locks
+ * the rows in key order, under the transaction's usual snapshot.
+ */
+extern uint64 sp_query_find_rows(const SpQueries *queries,
+								 const SpBatch *batch, bool *has_row);
+extern uint64 sp_query_lock_rows(const SpQueries *queries,
+								 const SpBatch *batch, bool *has_row);
+
+/* Do the groups have other edges than the transaction's snapshot shows? */
+extern bool sp_query_edges_moved_on(const SpQueries *queries,
+									const SpBatch *batch);
+
+/*
+ * Aggregates the edges that are committed by now, or our own.  The result has
+ * rows (bigint position from 1, value), in no order; a group without edges
+ * has no row or a NULL.
+ */
+extern Tuplestorestate *sp_query_build(const SpQueries *queries,
+									   const SpBatch *batch);
+
+/* Raises the error that the aggregate would raise for the columns' types. */
+extern void sp_query_check_types(const SpQueries *queries);
+
+/* Returns the number of rows updated. */
+extern uint64 sp_query_store(const SpQueries *queries, const SpBatch *batch,
+							 bool only_if_changed);
+
+/* Does every row of these groups hold its new value? */
+extern bool sp_query_all_stored(const SpQueries *queries,
+								const SpBatch *batch);
+
+#endif

@@ -1,0 +1,78 @@
+/*
+ * A set-up: what one call of succposet_maintain() asked for.
+ *
+ * It is read from the catalogs afresh for each rebuild, at the price of two
+ * short index scans, so there is no cached copy to go stale.
+ */
+#ifndef SP_PG_MAINTAIN_SETUP_H
+#define SP_PG_MAINTAIN_SETUP_H
+
+#include "pg/maintain_catalog.h"
+
+typedef struct SpSetup
+{
+	Oid target;
+	int32 number; /* unique among the set-ups on each of its tables */
+	Oid source;
+	Oid schema; /* the extension's */
+
+	AttrNumber column;
+	AttrNumber target_key; /* both keys are 0 for one hierarchy */
+	AttrNumber parent;
+	AttrNumber child;
+	AttrNumber source_key;
+
+	char *options;
+	bool at_commit;
+	bool complete; /* none of the triggers has been dropped */
+	bool enabled;
+
+	/* How groups are compared; set by sp_setup_resolve_groups(). */
+	Oid group_type;
+	Oid group_collation;
+} SpSetup;
+
+static inline Oid
+sp_setup_table(const SpSetup *setup, SpSide side)
+{
+	return side == SP_SOURCE ? setup->source : setup->target;
+}
+
+static inline AttrNumber
+sp_setup_key(const SpSetup *setup, SpSide side)
+{
+	return side == SP_SOURCE ? setup->source_key : setup->target_key;
+}
+
+/* The set-up that a row trigger is part of, whole or not.  Locks nothing. */
+extern SpSetup *sp_setup_of(const SpTrigger *trigger);
+
+/* Every set-up in the database, whole or not.  Locks nothing. */
+extern List *sp_setups_everywhere(Oid schema);
+
+/*
+ * A whole set-up, ready for use, with both tables locked against DDL.  NULL
+ * if the target has no such set-up; an error if triggers are missing.
+ */
+extern SpSetup *sp_setup_open(Oid target, int32 number);
+
+/* The same, for the set-up that put trigger "number" on a table. */
+extern SpSetup *sp_setup_open_from(Oid table, int32 number);
+
+/* Is this session loading a dump, whose triggers are not all there yet? */
+extern bool sp_setup_being_restored(const SpSetup *setup);
+
+extern void sp_setup_report_incomplete(const SpSetup *setup);
+extern void sp_setup_resolve_groups(SpSetup *setup);
+
+/* Refuses a table, or a partition of it, that cannot be followed. */
+extern void sp_setup_check_member(const SpSetup *setup, SpSide side,
+								  Oid table);
+
+/* Is this the side's table, or a partition of it? */
+extern bool sp_setup_has_member(const SpSetup *setup, SpSide side, Oid table);
+
+/* The type in which group keys of this type are kept and compared. */
+extern Oid sp_group_type(Oid type);
+
+#endif
