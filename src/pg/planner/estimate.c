@@ -1,0 +1,275 @@
+/*
+ * Estimates how many keys lie under or over some others: from the value itself
+ * where it is a constant, and otherwise from its column's statistics.
+ */
+#include "pg/planner/planner.h"
+
+#include "access/htup_details.h"
+#include "catalog/pg_statistic.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "utils/lsyscache.h"
+#include "utils/numeric.h"
+
+#include "pg/key_array.h"
+#include "pg/planner/statistics.h"
+#include "pg/value.h"
+#include "poset/reach.h"
+
+/* Of a longer array, this many keys are looked at. */
+#define MOST_STARTS 200
+
+/* Counting in a constant stops past this many keys, and a share of all. */
+#define COUNT_AT_LEAST 1000
+#define COUNT_ONE_IN 32
+
+/* The keys from which a test starts. */
+typedef struct Starts
+{
+	SpKeyType type;
+	int count;
+	SpKey keys[MOST_STARTS];
+	double scale;   /* how many keys each of those stands for */
+	double unknown; /* how many more are not known until the query runs */
+} Starts;
+
+/* Converts within the type's own class, which cannot fail. */
+static void
+add_start(Starts *starts, Datum datum, KeyType type)
+{
+	SpKey *key = &starts->keys[starts->count++];
+
+	if (type.base == NUMERICOID)
+	{
+		/* It may be no whole number, so it goes by how it prints. */
+		const char *text = numeric_normalize(DatumGetNumeric(datum));
+
+		starts->type = SP_KEY_TEXT;
+		*key = (SpKey){.bytes = (const uint8_t *) text,
+					   .length = (uint32) strlen(text)};
+	}
+	else
+	{
+		starts->type = type.keys;
+		*key = succposet_key(datum, type, type.keys);
+	}
+}
+
+static void
+add_expression(Starts *starts, Node *node)
+{
+	KeyType type;
+
+	if (!IsA(node, Const) || starts->count == MOST_STARTS ||
+		!succposet_is_key_type(exprType(node), &type))
+		starts->unknown++;
+	else if (!((Const *) node)->constisnull)
+		add_start(starts, ((Const *) node)->constvalue, type);
+}
+
+static void
+add_array(Starts *starts, Datum array)
+{
+	KeyArray keys = succposet_key_array(array, InvalidOid);
+	int step = keys.count / MOST_STARTS + 1;
+
+	starts->scale = step;
+	for (int i = 0; i < keys.count; i += step)
+	{
+		if (!keys.nulls[i])
+			add_start(starts, keys.datums[i], keys.type);
+	}
+}
+
+static void
+read_starts(PlannerInfo *root, Node *node, Starts *starts)
+{
+	ListCell *cell;
+	KeyType type;
+
+	*starts = (Starts){.scale = 1};
+	node = estimate_expression_value(root, node);
+	if (!type_is_array_domain(exprType(node)))
+		add_expression(starts, node);
+	else if (IsA(node, ArrayExpr))
+	{
+		foreach(cell, ((ArrayExpr *) node)->elements)
+			add_expression(starts, lfirst(cell));
+	}
+	else if (!IsA(node, Const))
+		starts->unknown = ASSUMED_KEYS;
+	else if (!((Const *) node)->constisnull &&
+			 succposet_is_key_type(get_base_element_type(exprType(node)),
+								   &type))
+		add_array(starts, ((Const *) node)->constvalue);
+}
+
+/* Like succposet_find(), but a key that would be refused is just not found. */
+static uint32
+find_quietly(SpPoset *poset, SpKeyType type, SpKey key)
+{
+	uint8_t uuid[SP_UUID_BYTES];
+
+	if (type == poset->keys.type)
+		return sp_poset_find(poset, &key);
+	if (type != SP_KEY_TEXT)
+		return SP_NONE;
+	if (poset->keys.type == SP_KEY_INTEGER &&
+		sp_key_parse_integer(key.bytes, key.length, &key.number))
+		return sp_poset_find(poset, &key);
+	if (poset->keys.type == SP_KEY_UUID &&
+		sp_key_parse_uuid(key.bytes, key.length, uuid))
+		return sp_poset_find(poset,
+							 &(SpKey){.bytes = uuid, .length = sizeof(uuid)});
+	return SP_NONE;
+}
+
+static void
+count_in_value(SpPoset *poset, const Starts *starts, SpDirection direction,
+			   ReachEstimate *estimate)
+{
+	uint32 cap = COUNT_AT_LEAST + poset->elements / COUNT_ONE_IN;
+	uint32 nodes[MOST_STARTS];
+	size_t count = 0;
+	double keys = 0;
+
+	for (int i = 0; i < starts->count; i++)
+	{
+		uint32 element = find_quietly(poset, starts->type, starts->keys[i]);
+
+		if (element != SP_NONE)
+			nodes[count++] = sp_poset_node(poset, element);
+	}
+	if (count > 0)
+		keys =
+			sp_reach_count(poset, nodes, count, direction, SP_NO_LIMIT, cap);
+
+	/* Past the cap, this is within six times of anything it might be. */
+	if (keys >= cap)
+		keys = Max(keys, poset->elements / 6.0);
+
+	estimate->known = true;
+	estimate->elements = poset->elements;
+	estimate->keys = Min(keys * starts->scale + starts->unknown * ASSUMED_KEYS,
+						 estimate->elements);
+	estimate->fraction = estimate->keys / Max(estimate->elements, 1);
+}
+
+static Weight
+weight_of(const AttStatsSlot *slot, int64 hash)
+{
+	const Summary *summary = (const Summary *) slot->numbers;
+	int low = 0;
+	int high = slot->nvalues;
+
+	while (low < high)
+	{
+		int middle = low + (high - low) / 2;
+		int64 listed = DatumGetInt64(slot->values[middle]);
+
+		if (listed == hash)
+			return ((const Weight *) (summary + 1))[middle];
+		if (listed < hash)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return summary->light;
+}
+
+static void
+count_in_statistics(HeapTuple statistics, const Starts *starts,
+					SpDirection direction, ReachEstimate *estimate)
+{
+	int kind = STATISTIC_KIND_REACH(direction);
+	AttStatsSlot slot;
+	const Summary *summary;
+	bool has_keys;
+
+	/* A slot that lists no keys has NULL for its values. */
+	if (!get_attstatsslot(&slot, statistics, kind, InvalidOid,
+						  ATTSTATSSLOT_NUMBERS))
+		return;
+	has_keys = slot.nnumbers > SUMMARY_NUMBERS;
+	if (has_keys)
+	{
+		free_attstatsslot(&slot);
+		get_attstatsslot(&slot, statistics, kind, InvalidOid,
+						 ATTSTATSSLOT_NUMBERS | ATTSTATSSLOT_VALUES);
+	}
+
+	if (slot.nnumbers == SUMMARY_NUMBERS + 2 * slot.nvalues)
+	{
+		summary = (const Summary *) slot.numbers;
+		estimate->known = true;
+		estimate->elements = summary->elements;
+		estimate->keys = starts->unknown * summary->typical.keys;
+		estimate->fraction = starts->unknown * summary->typical.fraction;
+		for (int i = 0; i < starts->count; i++)
+		{
+			Weight weight =
+				weight_of(&slot, succposet_statistics_hash(starts->type,
+														   &starts->keys[i]));
+
+			estimate->keys += starts->scale * weight.keys;
+			estimate->fraction += starts->scale * weight.fraction;
+		}
+		if (estimate->fraction > 1)
+		{
+			estimate->keys /= estimate->fraction;
+			estimate->fraction = 1;
+		}
+	}
+	free_attstatsslot(&slot);
+}
+
+ReachEstimate
+succposet_estimate_reach(PlannerInfo *root, Node *value, Node *start,
+						 SpDirection direction)
+{
+	ReachEstimate estimate = {.keys = ASSUMED_KEYS};
+	VariableStatData column;
+	Starts starts;
+
+	if (IsA(value, Const))
+	{
+		if (((Const *) value)->constisnull)
+			return estimate;
+		read_starts(root, start, &starts);
+		count_in_value(succposet_open(((Const *) value)->constvalue), &starts,
+					   direction, &estimate);
+	}
+	else if (succposet_find_statistics(root, value, &column))
+	{
+		read_starts(root, start, &starts);
+		count_in_statistics(column.statsTuple, &starts, direction, &estimate);
+		ReleaseVariableStats(column);
+	}
+	return estimate;
+}
+
+/* Takes the rows to be spread evenly over the elements. */
+Selectivity
+succposet_key_selectivity(PlannerInfo *root, Node *key, int relid,
+						  ReachEstimate reach)
+{
+	VariableStatData column;
+	bool is_default;
+	double distinct;
+	Selectivity share = reach.fraction;
+
+	examine_variable(root, key, relid, &column);
+	distinct = get_variable_numdistinct(&column, &is_default);
+	if (!reach.known)
+		share = Min(reach.keys / distinct, DEFAULT_EQ_SEL);
+	else if (reach.elements > 0 && distinct > reach.elements && !is_default)
+		share = reach.keys / distinct; /* some keys are not in the value */
+
+	if (HeapTupleIsValid(column.statsTuple))
+		share *=
+			1 -
+			((Form_pg_statistic) GETSTRUCT(column.statsTuple))->stanullfrac;
+	ReleaseVariableStats(column);
+	CLAMP_PROBABILITY(share);
+	return share;
+}

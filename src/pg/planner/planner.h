@@ -1,0 +1,87 @@
+/*
+ * What the planner learns about the tests of a value.
+ *
+ *	simplify.c	 p @< ARRAY[a, b]  becomes  succposet_precedes(p, a, b)
+ *	index.c		 which becomes  b = ANY (<the keys under a>)  on a btree
+ *	index_keys.c makes those keys when the scan starts
+ *	analyze.c	 records which keys have the most under and over them
+ *	estimate.c	 reads that, or a constant value itself
+ *	origin.c	 finds the column that a value comes from
+ *	support.c	 is what the server calls
+ *
+ * None of it raises an error for a bad key while planning, since the test may
+ * never be run.
+ */
+#ifndef SUCCPOSET_PLANNER_H
+#define SUCCPOSET_PLANNER_H
+
+#include "pg/key.h"
+
+#include "nodes/pathnodes.h"
+#include "nodes/supportnodes.h"
+#include "utils/selfuncs.h"
+
+/* What the server assumes for the length of an array that it cannot see. */
+#define ASSUMED_KEYS 10
+
+typedef enum TestKind
+{
+	TEST_OTHER, /* no index helps it */
+	TEST_CHAIN,
+	TEST_PRECEDES,
+	TEST_HAS_PATH,
+	TEST_ANY_PRECEDES,
+	TEST_PRECEDES_ANY
+} TestKind;
+
+/* A test read as: "key" is among the keys that "start" reaches in "value". */
+typedef struct ReachTest
+{
+	Node *value;
+	Node *start; /* a key, or an array of them */
+	Node *key;
+	SpDirection direction;
+} ReachTest;
+
+typedef struct ReachEstimate
+{
+	bool known;      /* if not, "keys" is ASSUMED_KEYS and the rest is 0 */
+	double keys;     /* how many are reached */
+	double fraction; /* and their share of the value's elements */
+	double elements; /* of the value, or 0 if it may be one of several */
+} ReachEstimate;
+
+/* support.c */
+extern TestKind succposet_test_kind(Oid function);
+
+/* Reads a test with argument 1 or 2 as its key.  False for an array. */
+extern bool succposet_read_test(TestKind kind, List *args, int key_argument,
+								ReachTest *test);
+
+/* The function of three arguments in the schema of "sibling", if any. */
+extern Oid succposet_sibling_function(Oid sibling, const char *name, Oid first,
+									  Oid second, Oid third);
+
+/* simplify.c */
+extern Node *succposet_simplify(SupportRequestSimplify *request);
+
+/* Has the planner found that an argument is the same all through a query? */
+extern bool succposet_is_marked_fixed(const Node *argument);
+
+/* index.c */
+extern List *succposet_index_condition(SupportRequestIndexCondition *request);
+
+/* estimate.c */
+extern ReachEstimate succposet_estimate_reach(PlannerInfo *root, Node *value,
+											  Node *start,
+											  SpDirection direction);
+
+/* The share of rows in which "key" is one of those estimated. */
+extern Selectivity succposet_key_selectivity(PlannerInfo *root, Node *key,
+											 int relid, ReachEstimate reach);
+
+/* origin.c.  False if there are none, or the user may not see them. */
+extern bool succposet_find_statistics(PlannerInfo *root, Node *value,
+									  VariableStatData *column);
+
+#endif

@@ -1,0 +1,334 @@
+/*
+ * Rewrites a test into the form that runs fastest, matches an index, and that
+ * postgres_fdw will send to another server.
+ */
+#include "pg/planner/planner.h"
+
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "utils/array.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+
+/* A longer chain is left to one call, which opens the value once. */
+#define LONGEST_SPLIT_CHAIN 8
+
+/* The expression under a cast between numbers that loses nothing, or NULL. */
+static Node *
+before_widening(Node *node)
+{
+	if (!IsA(node, FuncExpr))
+		return NULL;
+	switch (((FuncExpr *) node)->funcid)
+	{
+		case F_INT4_INT2:
+		case F_INT8_INT2:
+		case F_INT8_INT4:
+		case F_NUMERIC_INT2:
+		case F_NUMERIC_INT4:
+		case F_NUMERIC_INT8:
+			return linitial(((FuncExpr *) node)->args);
+		default:
+			return NULL;
+	}
+}
+
+/* The type of a key, or of the keys in an array. */
+static Oid
+key_base_type(Node *node)
+{
+	Oid element = get_base_element_type(exprType(node));
+
+	return getBaseType(OidIsValid(element) ? element : exprType(node));
+}
+
+static bool
+is_plain_text(Node *node)
+{
+	Oid type = key_base_type(node);
+
+	return type == TEXTOID || type == VARCHAROID;
+}
+
+/*
+ * Drops the casts that do not change which key is meant.  On a column they
+ * would hide its index, and on an array they would copy it for each row.
+ *
+ * A foreign server gets the call as text, and casts the arguments to a common
+ * type of its own choice.  That must not be one that loses something, as name,
+ * char(n) and oid do.  Between text types it prefers the first argument's, so
+ * only the second may go back to being a name or a char(n).
+ */
+static Node *
+strip_casts(Node *node, Node *other, bool is_second)
+{
+	while (before_widening(node) != NULL)
+		node = before_widening(node);
+
+	if (IsA(node, ArrayCoerceExpr))
+	{
+		ArrayCoerceExpr *cast = (ArrayCoerceExpr *) node;
+		Node *each = (Node *) cast->elemexpr;
+
+		if (IsA(each, RelabelType) && is_plain_text(node) &&
+			is_plain_text((Node *) cast->arg) && is_plain_text(other))
+			return (Node *) cast->arg;
+		each = before_widening(each);
+		if (each != NULL && IsA(each, CaseTestExpr))
+			return (Node *) cast->arg;
+	}
+	else if (IsA(node, FuncExpr) && is_second)
+	{
+		FuncExpr *cast = (FuncExpr *) node;
+
+		if ((cast->funcid == F_TEXT_BPCHAR && is_plain_text(other)) ||
+			(cast->funcid == F_TEXT_NAME && key_base_type(other) == TEXTOID))
+			return linitial(cast->args);
+	}
+	return node;
+}
+
+/* Makes postgres_fdw spell out a cast that it would leave to be inferred. */
+static Node *
+show_cast(Node *node)
+{
+	if (IsA(node, FuncExpr) &&
+		((FuncExpr *) node)->funcformat == COERCE_IMPLICIT_CAST)
+	{
+		node = copyObject(node);
+		((FuncExpr *) node)->funcformat = COERCE_EXPLICIT_CAST;
+	}
+	else if (IsA(node, RelabelType) &&
+			 ((RelabelType *) node)->relabelformat == COERCE_IMPLICIT_CAST &&
+			 exprType((Node *) ((RelabelType *) node)->arg) != exprType(node))
+	{
+		node = copyObject(node);
+		((RelabelType *) node)->relabelformat = COERCE_EXPLICIT_CAST;
+	}
+	return node;
+}
+
+/* Does anything refer to a query that is "*depth" or more levels up? */
+static bool
+looks_outside(Node *node, Index *depth)
+{
+	if (node == NULL)
+		return false;
+	if (IsA(node, Var))
+		return ((Var *) node)->varlevelsup >= *depth;
+	if (IsA(node, Param))
+		return ((Param *) node)->paramkind != PARAM_EXTERN &&
+			   ((Param *) node)->paramkind != PARAM_SUBLINK;
+	if (IsA(node, PlaceHolderVar))
+		return true;
+	if (IsA(node, RangeTblEntry))
+		return ((RangeTblEntry *) node)->rtekind == RTE_CTE &&
+			   ((RangeTblEntry *) node)->ctelevelsup >= *depth;
+	if (IsA(node, Query))
+	{
+		Index inner = *depth + 1;
+
+		return query_tree_walker((Query *) node, looks_outside, &inner,
+								 QTW_EXAMINE_RTES_BEFORE);
+	}
+	return expression_tree_walker(node, looks_outside, depth);
+}
+
+/* Is this a subquery that is run once in a query, or the result of one? */
+static bool
+is_run_once(PlannerInfo *root, Node *node)
+{
+	ListCell *cell;
+	Index depth = 0;
+
+	if (IsA(node, SubLink))
+		return !looks_outside(node, &depth);
+	if (root == NULL || !IsA(node, Param) ||
+		((Param *) node)->paramkind != PARAM_EXEC)
+		return false;
+
+	/* Quals are simplified again for each partition. */
+	while (root->parent_root != NULL)
+		root = root->parent_root;
+	foreach(cell, root->init_plans)
+	{
+		SubPlan *plan = lfirst_node(SubPlan, cell);
+
+		if (list_member_int(plan->setParam, ((Param *) node)->paramid))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * A running function cannot tell a subquery that is run once from one that is
+ * run again for each outer row: both are a Param.  So the first kind gets a
+ * relabelling that changes nothing.  No query can forge this mark, because the
+ * planner removes all such nodes before it asks us.
+ */
+static Node *
+mark_if_fixed(PlannerInfo *root, Node *array)
+{
+	if (!is_run_once(root, array))
+		return array;
+	return (Node *) makeRelabelType((Expr *) array, exprType(array),
+									exprTypmod(array), exprCollation(array),
+									COERCE_IMPLICIT_CAST);
+}
+
+bool
+succposet_is_marked_fixed(const Node *argument)
+{
+	const Node *marked;
+
+	if (!IsA(argument, RelabelType))
+		return false;
+	marked = (const Node *) ((const RelabelType *) argument)->arg;
+	return IsA(marked, Param) && exprType(marked) == exprType(argument) &&
+		   exprTypmod(marked) == exprTypmod(argument) &&
+		   exprCollation(marked) == exprCollation(argument);
+}
+
+/*
+ * A call like "model", but with no input collation.  Keys are compared byte by
+ * byte, and postgres_fdw keeps a call that seems to need a collation.
+ */
+static Node *
+make_call(const FuncExpr *model, Oid function, List *args)
+{
+	FuncExpr *call =
+		makeFuncExpr(function, model->funcresulttype, args, model->funccollid,
+					 InvalidOid, COERCE_EXPLICIT_CALL);
+
+	call->location = model->location;
+	return (Node *) call;
+}
+
+static List *
+make_arguments(Node *value, Node *first, Node *second)
+{
+	first = strip_casts(first, second, false);
+	second = strip_casts(second, first, true);
+	return list_make3(value, show_cast(first), show_cast(second));
+}
+
+/* Does it give the same result when it is evaluated twice, at little cost? */
+static bool
+is_repeatable(PlannerInfo *root, Node *node)
+{
+	if (contain_volatile_functions(node))
+		return false;
+	for (;;)
+	{
+		if (IsA(node, RelabelType))
+			node = (Node *) ((RelabelType *) node)->arg;
+		else if (IsA(node, FuncExpr) &&
+				 ((FuncExpr *) node)->funcformat != COERCE_EXPLICIT_CALL &&
+				 list_length(((FuncExpr *) node)->args) == 1)
+			node = linitial(((FuncExpr *) node)->args);
+		else
+			return IsA(node, Var) || IsA(node, Const) || IsA(node, Param) ||
+				   is_run_once(root, node);
+	}
+}
+
+/* The expressions in an ARRAY[...] or a short constant array, or NIL. */
+static List *
+array_items(Node *node)
+{
+	List *items = NIL;
+
+	if (IsA(node, ArrayExpr) && !((ArrayExpr *) node)->multidims)
+		return ((ArrayExpr *) node)->elements;
+	if (IsA(node, Const) && !((Const *) node)->constisnull)
+	{
+		ArrayType *array = DatumGetArrayTypeP(((Const *) node)->constvalue);
+		Oid type = ARR_ELEMTYPE(array);
+		int16 length;
+		bool by_value;
+		char align;
+		Datum *keys;
+		bool *nulls;
+		int count;
+
+		if (ARR_NDIM(array) != 1 || ARR_DIMS(array)[0] != 2)
+			return NIL;
+		get_typlenbyvalalign(type, &length, &by_value, &align);
+		deconstruct_array(array, type, length, by_value, align, &keys, &nulls,
+						  &count);
+		for (int i = 0; i < count; i++)
+			items =
+				lappend(items, makeConst(type, -1, exprCollation(node), length,
+										 keys[i], nulls[i], by_value));
+	}
+	return items;
+}
+
+/* Turns a chain into a test of each link. */
+static Node *
+split_chain(PlannerInfo *root, const FuncExpr *call)
+{
+	Node *value = linitial(call->args);
+	List *keys = array_items(lsecond(call->args));
+	int count = list_length(keys);
+	List *links = NIL;
+	Oid precedes;
+
+	if (count < 2 || count > LONGEST_SPLIT_CHAIN)
+		return NULL;
+	if (count > 2 && (!is_repeatable(root, value) ||
+					  contain_volatile_functions((Node *) keys)))
+		return NULL;
+	for (int i = 1; i < count - 1; i++)
+	{
+		if (!is_repeatable(root, list_nth(keys, i)))
+			return NULL;
+	}
+
+	precedes = succposet_sibling_function(call->funcid, "succposet_precedes",
+										  getBaseType(exprType(value)),
+										  ANYCOMPATIBLEOID, ANYCOMPATIBLEOID);
+	if (!OidIsValid(precedes))
+		return NULL;
+
+	for (int i = 0; i < count - 1; i++)
+	{
+		List *args =
+			make_arguments(value, list_nth(keys, i), list_nth(keys, i + 1));
+
+		/* The planner may write on a subquery, so no two links share one. */
+		links = lappend(
+			links, make_call(call, precedes, i > 0 ? copyObject(args) : args));
+	}
+	return (Node *) make_ands_explicit(links);
+}
+
+Node *
+succposet_simplify(SupportRequestSimplify *request)
+{
+	const FuncExpr *call = request->fcall;
+	TestKind kind = succposet_test_kind(call->funcid);
+	List *args = call->args;
+
+	/* The function itself refuses this, if it is ever called. */
+	if (OidIsValid(call->inputcollid) &&
+		!get_collation_isdeterministic(call->inputcollid))
+		return NULL;
+
+	if (kind == TEST_CHAIN)
+	{
+		Node *links = split_chain(request->root, call);
+
+		if (links != NULL)
+			return links;
+	}
+	else if (list_length(args) == 3)
+		args = make_arguments(linitial(args), lsecond(args), lthird(args));
+
+	if (kind == TEST_ANY_PRECEDES)
+		lsecond(args) = mark_if_fixed(request->root, lsecond(args));
+	else if (kind == TEST_PRECEDES_ANY)
+		lthird(args) = mark_if_fixed(request->root, lthird(args));
+	return make_call(call, call->funcid, args);
+}
