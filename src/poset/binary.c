@@ -45,7 +45,7 @@ write_key(SpBuffer *out, SpKeyType type, SpKey key, SpConvert convert,
 	if (type == SP_KEY_INTEGER)
 		sp_buffer_add_varint(out, key.number < 0 ? ~doubled : doubled);
 	else if (type == SP_KEY_UUID)
-		sp_buffer_add(out, key.bytes, SP_UUID_BYTES);
+		sp_buffer_add(out, key.bytes, key.length);
 	else if (type == SP_KEY_TEXT && convert != NULL && key.length > 0)
 	{
 		scratch->length = 0;

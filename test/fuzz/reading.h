@@ -1,0 +1,23 @@
+/*
+ * What the fuzzers of the text and binary readers share.
+ */
+#ifndef FUZZ_READING_H
+#define FUZZ_READING_H
+
+#include "poset/rows.h"
+#include "poset/options.h"
+
+typedef SpOptions (*FuzzReader)(SpRows *rows, const uint8_t *data,
+								size_t size);
+
+/*
+ * Input may be refused, with one of the SQLSTATEs in "refusals".  What is
+ * accepted must build, and survive both forms.  Anything else aborts.
+ */
+extern void fuzz_reading(FuzzReader reader, const uint8_t *data, size_t size,
+						 const char *refusals);
+
+/* Aborts with a message and the last error, unless the condition holds. */
+extern void fuzz_require(bool condition, const char *fault);
+
+#endif
