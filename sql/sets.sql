@@ -96,4 +96,9 @@ FROM unnest(ARRAY['descendants(%L, 2)', 'descendants(%L, 2, true, 1)', 'ancestor
                   'elements(%L)', 'leaves(%L, NULL::bigint)', 'reduction(%L)', 'closure(%L)',
                   'descendants(%L, (SELECT 2))']) AS call;
 
-DROP TABLE sample;
+-- For a value in a table, it goes by the statistics.
+CREATE TABLE analyzed AS SELECT succposet_agg(i / 3, i) AS p FROM generate_series(1, 6000) AS i;
+ANALYZE analyzed;
+SELECT pg_temp.estimate('descendants((SELECT p FROM analyzed), 2, true)');
+
+DROP TABLE sample, analyzed;

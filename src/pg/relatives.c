@@ -10,10 +10,6 @@
 #include "poset/extremes.h"
 #include "poset/paths.h"
 
-/* The arguments of succposet_descendants() and succposet_ancestors(). */
-#define INCLUDE_SELF 2
-#define MAX_DEPTH 3
-
 #define REACH_BATCH 128
 
 /* How far the planner has a walk go to count rows. */
@@ -22,18 +18,20 @@
 static bool
 accept_reach(FunctionCallInfo fcinfo)
 {
-	if (!PG_ARGISNULL(MAX_DEPTH) && PG_GETARG_INT32(MAX_DEPTH) < 0)
+	if (!PG_ARGISNULL(MAX_DEPTH_ARGUMENT) &&
+		PG_GETARG_INT32(MAX_DEPTH_ARGUMENT) < 0)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 						errmsg("max_depth must not be negative"),
 						errhint("Pass NULL for no limit.")));
-	return !PG_ARGISNULL(INCLUDE_SELF);
+	return !PG_ARGISNULL(INCLUDE_SELF_ARGUMENT);
 }
 
 static uint32
 max_depth(FunctionCallInfo fcinfo)
 {
-	return PG_ARGISNULL(MAX_DEPTH) ? SP_NO_LIMIT
-								   : (uint32) PG_GETARG_INT32(MAX_DEPTH);
+	return PG_ARGISNULL(MAX_DEPTH_ARGUMENT)
+			   ? SP_NO_LIMIT
+			   : (uint32) PG_GETARG_INT32(MAX_DEPTH_ARGUMENT);
 }
 
 static void
@@ -42,7 +40,8 @@ start_reach(const SetQuery *query, SetState *state, SpPoset *poset,
 {
 	uint32 node = sp_poset_node(poset, state->a);
 
-	state->skipped = PG_GETARG_BOOL(INCLUDE_SELF) ? SP_NONE : state->a;
+	state->skipped =
+		PG_GETARG_BOOL(INCLUDE_SELF_ARGUMENT) ? SP_NONE : state->a;
 	sp_reach_start(&state->reach, poset, &node, 1, query->direction,
 				   max_depth(fcinfo));
 }
@@ -67,7 +66,7 @@ estimate_reach(const SetQuery *query, const SetState *state, SpPoset *poset,
 	double rows = sp_reach_count(poset, &node, 1, query->direction,
 								 max_depth(fcinfo), ESTIMATE_CAP);
 
-	return PG_GETARG_BOOL(INCLUDE_SELF) ? rows : rows - 1;
+	return PG_GETARG_BOOL(INCLUDE_SELF_ARGUMENT) ? rows : rows - 1;
 }
 
 PG_FUNCTION_INFO_V1(succposet_descendants);
@@ -247,7 +246,7 @@ succposet_path(PG_FUNCTION_ARGS)
 		path.count--;
 	sp_vector_add(&path, b);
 	path.items[0] = a;
-	return succposet_key_array(
+	return succposet_array_of_keys(
 		poset, &path, get_element_type(get_fn_expr_rettype(fcinfo->flinfo)));
 }
 

@@ -1,5 +1,5 @@
 /*
- * Returning keys from SQL functions, and telling the planner how many.
+ * Returning keys from SQL functions.
  */
 #include "pg/set_call.h"
 
@@ -7,7 +7,6 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "nodes/supportnodes.h"
-#include "optimizer/optimizer.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -109,7 +108,7 @@ key_array(SpPoset *poset, const SpVector *elements, ResultType *result)
 }
 
 Datum
-succposet_key_array(SpPoset *poset, const SpVector *elements, Oid type)
+succposet_array_of_keys(SpPoset *poset, const SpVector *elements, Oid type)
 {
 	ResultType result = result_type(type, InvalidOid, CurrentMemoryContext);
 
@@ -303,66 +302,4 @@ succposet_return_set(FunctionCallInfo fcinfo, const SetQuery *query)
 	}
 	info->isDone = ExprMultipleResult;
 	return take_row(succposet_open(PG_GETARG_DATUM(0)), query->shape, call);
-}
-
-/*
- * Asks a set-returning function how many rows it has for constant arguments,
- * by calling it with the planner's request as its context.
- */
-static double
-ask_for_rows(SupportRequestRows *request, const FuncExpr *call,
-			 List *constants)
-{
-	MemoryContext context = AllocSetContextCreate(
-		CurrentMemoryContext, "succposet estimate", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext outer = MemoryContextSwitchTo(context);
-	FunctionCallInfo fcinfo =
-		palloc0(SizeForFunctionCallInfo(list_length(constants)));
-	FmgrInfo flinfo;
-	ListCell *cell;
-	double rows;
-
-	fmgr_info(call->funcid, &flinfo);
-	fmgr_info_set_expr((Node *) call, &flinfo);
-	InitFunctionCallInfoData(*fcinfo, &flinfo, list_length(constants),
-							 call->inputcollid, (Node *) request, NULL);
-	foreach(cell, constants)
-	{
-		const Const *constant = lfirst_node(Const, cell);
-
-		fcinfo->args[foreach_current_index(cell)] =
-			(NullableDatum){constant->constvalue, constant->constisnull};
-	}
-	rows = DatumGetFloat8(FunctionCallInvoke(fcinfo));
-
-	MemoryContextSwitchTo(outer);
-	MemoryContextDelete(context);
-	return rows;
-}
-
-PG_FUNCTION_INFO_V1(succposet_set_support);
-
-Datum
-succposet_set_support(PG_FUNCTION_ARGS)
-{
-	SupportRequestRows *request = (SupportRequestRows *) PG_GETARG_POINTER(0);
-	List *constants = NIL;
-	ListCell *cell;
-
-	if (!IsA(request, SupportRequestRows) || request->root == NULL ||
-		request->node == NULL || !IsA(request->node, FuncExpr))
-		PG_RETURN_POINTER(NULL);
-
-	foreach(cell, ((FuncExpr *) request->node)->args)
-	{
-		Node *argument =
-			estimate_expression_value(request->root, lfirst(cell));
-
-		if (!IsA(argument, Const))
-			PG_RETURN_POINTER(NULL);
-		constants = lappend(constants, argument);
-	}
-	request->rows =
-		ask_for_rows(request, (FuncExpr *) request->node, constants);
-	PG_RETURN_POINTER(request);
 }

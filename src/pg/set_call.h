@@ -63,12 +63,25 @@ typedef struct SetQuery
 					   SpPoset *poset, FunctionCallInfo fcinfo);
 } SetQuery;
 
-/* The whole body of a set-returning function. */
+/*
+ * The whole body of a set-returning function.  Called with a
+ * SupportRequestRows as its context, it instead returns the number of rows, as
+ * a float8.
+ */
 extern Datum succposet_return_set(FunctionCallInfo fcinfo,
 								  const SetQuery *query);
 
 /* The keys of some elements, as an array of a type that can hold them. */
-extern Datum succposet_key_array(SpPoset *poset, const SpVector *elements,
-								 Oid type);
+extern Datum succposet_array_of_keys(SpPoset *poset, const SpVector *elements,
+									 Oid type);
+
+/* The sets that the planner treats specially. */
+extern PGDLLEXPORT Datum succposet_descendants(PG_FUNCTION_ARGS);
+extern PGDLLEXPORT Datum succposet_ancestors(PG_FUNCTION_ARGS);
+extern PGDLLEXPORT Datum succposet_closure(PG_FUNCTION_ARGS);
+
+/* The last arguments of the first two. */
+#define INCLUDE_SELF_ARGUMENT 2
+#define MAX_DEPTH_ARGUMENT 3
 
 #endif
