@@ -2,6 +2,7 @@
  * Writing and opening of the labels that prune a search; see search.h.
  */
 #include "base/hash.h"
+#include "graph/forest.h"
 #include "poset/search.h"
 
 /* Each part of each node's label in one direction; NULL where not stored. */
@@ -26,23 +27,14 @@ has_samples(SpLabelsKind kind, SpCoversForm form, uint32_t height)
 		   (kind == SP_LABELS_SHALLOW || kind == SP_LABELS_FULL);
 }
 
-static bool
-is_forest(const SpDag *dag, SpDirection direction)
-{
-	for (uint32_t node = 0; node < dag->nodes; node++)
-		if (sp_degree(&dag->next[sp_opposite(direction)], node) > 1)
-			return false;
-	return true;
-}
-
 static SpLabelsKind
 choose_kind(const SpDag *dag)
 {
 	if (dag->height <= 3)
 		return SP_LABELS_SHALLOW;
-	if (is_forest(dag, SP_DOWN))
+	if (sp_is_forest(dag, SP_DOWN))
 		return SP_LABELS_FOREST_DOWN;
-	return is_forest(dag, SP_UP) ? SP_LABELS_FOREST_UP : SP_LABELS_FULL;
+	return sp_is_forest(dag, SP_UP) ? SP_LABELS_FOREST_UP : SP_LABELS_FULL;
 }
 
 /* A new array of the longest path to each node in a direction. */
@@ -54,7 +46,7 @@ find_levels(const SpDag *dag, SpDirection direction)
 
 	for (uint32_t step = 0; step < dag->nodes; step++)
 	{
-		uint32_t node = direction == SP_DOWN ? step : dag->nodes - 1 - step;
+		uint32_t node = sp_node_at_step(dag, direction, step);
 
 		sp_poll(step);
 		for (uint32_t i = before->start[node]; i < before->start[node + 1];
@@ -64,13 +56,15 @@ find_levels(const SpDag *dag, SpDirection direction)
 	return level;
 }
 
-/* Moves the first of the nodes with the longest path ahead to the end. */
+/* Moves a node with the longest path ahead to the end. */
 static void
 put_tallest_last(uint32_t *nodes, size_t count, const uint32_t *ahead)
 {
 	size_t tallest = count - 1;
 	uint32_t node;
 
+	if (count < 2)
+		return;
 	for (size_t i = tallest; i-- > 0;)
 		if (ahead[nodes[i]] > ahead[nodes[tallest]])
 			tallest = i;
@@ -83,8 +77,8 @@ put_tallest_last(uint32_t *nodes, size_t count, const uint32_t *ahead)
 #define LEAVING 0x80000000U
 
 /*
- * Numbers the nodes depth first, and measures their subtrees.  With "ahead",
- * the longest path goes first: each node on it then has all that it reaches in
+ * Numbers the nodes depth first, and measures their subtrees.  The
+ * longest path goes first: each node on it then has all that it reaches in
  * its subtree, and in a deep order most searches soon come to such a node.
  */
 static void
@@ -99,8 +93,7 @@ number_depth_first(const SpDag *dag, SpDirection direction,
 	for (uint32_t node = dag->nodes; node-- > 0;)
 		if (sp_degree(&dag->next[sp_opposite(direction)], node) == 0)
 			sp_vector_add(&stack, node);
-	if (ahead != NULL && stack.count > 0)
-		put_tallest_last(stack.items, stack.count, ahead);
+	put_tallest_last(stack.items, stack.count, ahead);
 
 	for (uint64_t step = 0; stack.count > 0; step++)
 	{
@@ -119,9 +112,7 @@ number_depth_first(const SpDag *dag, SpDirection direction,
 		for (uint32_t i = next->start[node + 1]; i-- > next->start[node];)
 			if (number[next->items[i]] == SP_NONE)
 				sp_vector_add(&stack, next->items[i]);
-		if (ahead != NULL && stack.count > before)
-			put_tallest_last(stack.items + before, stack.count - before,
-							 ahead);
+		put_tallest_last(stack.items + before, stack.count - before, ahead);
 	}
 	sp_vector_free(&stack);
 }
@@ -135,7 +126,7 @@ find_behind(const SpDag *dag, SpDirection direction, const uint32_t *number)
 
 	for (uint32_t step = 0; step < dag->nodes; step++)
 	{
-		uint32_t node = direction == SP_UP ? step : dag->nodes - 1 - step;
+		uint32_t node = sp_node_at_step(dag, sp_opposite(direction), step);
 		uint32_t least = number[node];
 
 		sp_poll(step);
@@ -148,26 +139,28 @@ find_behind(const SpDag *dag, SpDirection direction, const uint32_t *number)
 }
 
 static void
-find_parts(const SpDag *dag, SpLabelsKind kind, const uint32_t *stored_as,
-		   Parts parts[2])
+find_parts(const SpDag *dag, SpLabelsKind kind, Parts parts[2])
 {
-	for (int d = SP_DOWN; kind == SP_LABELS_FULL && d <= SP_UP; d++)
-		parts[d].of[SP_LABEL_LEVEL] = find_levels(dag, d);
+	if (kind != SP_LABELS_FULL)
+	{
+		/* Lists of covers number the nodes this way too. */
+		SpForest forest = sp_forest(dag, (SpDirection) kind);
 
+		parts[kind].of[SP_LABEL_NUMBER] = forest.number;
+		parts[kind].of[SP_LABEL_SUBTREE] = forest.below;
+		return;
+	}
+	for (int d = SP_DOWN; d <= SP_UP; d++)
+		parts[d].of[SP_LABEL_LEVEL] = find_levels(dag, d);
 	for (int d = SP_DOWN; d <= SP_UP; d++)
 	{
-		uint32_t *number;
+		uint32_t **of = parts[d].of;
 
-		if (stored_parts(kind, d) == 0)
-			continue;
-		number = parts[d].of[SP_LABEL_NUMBER] = sp_new(uint32_t, dag->nodes);
-		parts[d].of[SP_LABEL_SUBTREE] = sp_new(uint32_t, dag->nodes);
+		of[SP_LABEL_NUMBER] = sp_new(uint32_t, dag->nodes);
+		of[SP_LABEL_SUBTREE] = sp_new(uint32_t, dag->nodes);
 		number_depth_first(dag, d, parts[sp_opposite(d)].of[SP_LABEL_LEVEL],
-						   number, parts[d].of[SP_LABEL_SUBTREE]);
-		if (kind == SP_LABELS_FULL)
-			parts[d].of[SP_LABEL_BEHIND] = find_behind(dag, d, number);
-		for (uint32_t node = 0; node < dag->nodes; node++)
-			number[node] ^= stored_as[node];
+						   of[SP_LABEL_NUMBER], of[SP_LABEL_SUBTREE]);
+		of[SP_LABEL_BEHIND] = find_behind(dag, d, of[SP_LABEL_NUMBER]);
 	}
 }
 
@@ -182,7 +175,7 @@ write_parts(SpWriter *writer, const SpDag *dag, SpLabelsKind kind,
 	SpStream stream = {0};
 	uint32_t *node_at;
 
-	find_parts(dag, kind, number, parts);
+	find_parts(dag, kind, parts);
 	for (int d = SP_DOWN; d <= SP_UP; d++)
 		for (int part = 0; part < stored_parts(kind, d); part++)
 		{
@@ -190,7 +183,11 @@ write_parts(SpWriter *writer, const SpDag *dag, SpLabelsKind kind,
 
 			columns[count] = parts[d].of[part];
 			for (uint32_t node = 0; node < dag->nodes; node++)
+			{
+				if (part == SP_LABEL_NUMBER)
+					columns[count][node] ^= number[node];
 				all |= columns[count][node];
+			}
 			widths[count] = sp_width(all);
 			sp_write_field(writer, widths[count++]);
 		}
