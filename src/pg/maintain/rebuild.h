@@ -3,10 +3,10 @@
  *
  * Time: one succposet_agg over the edges of each pending group.
  */
-#ifndef SP_PG_MAINTAIN_REBUILD_H
-#define SP_PG_MAINTAIN_REBUILD_H
+#ifndef SUCCPOSET_MAINTAIN_REBUILD_H
+#define SUCCPOSET_MAINTAIN_REBUILD_H
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 typedef enum SpRebuildCause
 {

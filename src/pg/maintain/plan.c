@@ -21,7 +21,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "pg/maintain_plan.h"
+#include "pg/maintain/plan.h"
 
 typedef struct PlanKey
 {

@@ -7,8 +7,8 @@
  * a set-up follows renames, pg_dump and pg_upgrade with no help from us, and
  * the server's dependencies protect its columns.
  */
-#ifndef SP_PG_MAINTAIN_CATALOG_H
-#define SP_PG_MAINTAIN_CATALOG_H
+#ifndef SUCCPOSET_MAINTAIN_CATALOG_H
+#define SUCCPOSET_MAINTAIN_CATALOG_H
 
 #include "access/attnum.h"
 #include "nodes/pg_list.h"

@@ -1,8 +1,8 @@
 /*
  * Acting as the owner of a table, as a foreign key's checks and cascades do.
  */
-#ifndef SP_PG_MAINTAIN_ROLE_H
-#define SP_PG_MAINTAIN_ROLE_H
+#ifndef SUCCPOSET_MAINTAIN_ROLE_H
+#define SUCCPOSET_MAINTAIN_ROLE_H
 
 typedef struct SpSavedRole
 {

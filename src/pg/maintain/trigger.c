@@ -10,10 +10,10 @@
 #include "utils/guc.h"
 #include "utils/rel.h"
 
-#include "pg/maintain_note.h"
-#include "pg/maintain_pending.h"
-#include "pg/maintain_rebuild.h"
-#include "pg/maintain_transient.h"
+#include "pg/maintain/note.h"
+#include "pg/maintain/pending.h"
+#include "pg/maintain/rebuild.h"
+#include "pg/maintain/transient.h"
 
 static TriggerData *
 trigger_data(FunctionCallInfo fcinfo, const char *name, int min_args)

@@ -3,12 +3,12 @@
  *
  * The parts, from the bottom up:
  *
- *	maintain_catalog, _setup, _install	the triggers, which are the settings
- *	maintain_pending, _note				which groups a transaction has touched
- *	maintain_role, _plan, _query		SQL run as a table's owner
- *	maintain_transient, _lock			writers of a group take turns
- *	maintain_rebuild					lock, build, store
- *	maintain_trigger, _ddl				when to rebuild
+ *	catalog, setup, install	the triggers, which are the settings
+ *	pending, note			which groups a transaction has touched
+ *	role, plan, query		SQL run as a table's owner
+ *	transient, lock			writers of a group take turns
+ *	rebuild					lock, build, store
+ *	trigger, ddl			when to rebuild
  */
 #include "postgres.h"
 
@@ -24,10 +24,10 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "pg/maintain_install.h"
-#include "pg/maintain_lock.h"
-#include "pg/maintain_query.h"
-#include "pg/maintain_rebuild.h"
+#include "pg/maintain/install.h"
+#include "pg/maintain/lock.h"
+#include "pg/maintain/query.h"
+#include "pg/maintain/rebuild.h"
 
 /* The arguments of succposet_maintain(); the others take the first two. */
 enum

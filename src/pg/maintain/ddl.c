@@ -20,11 +20,11 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
-#include "pg/maintain_install.h"
-#include "pg/maintain_lock.h"
-#include "pg/maintain_note.h"
-#include "pg/maintain_pending.h"
-#include "pg/maintain_rebuild.h"
+#include "pg/maintain/install.h"
+#include "pg/maintain/lock.h"
+#include "pg/maintain/note.h"
+#include "pg/maintain/pending.h"
+#include "pg/maintain/rebuild.h"
 
 /* A table that has lost its row triggers of one set-up. */
 typedef struct Loss

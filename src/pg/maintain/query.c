@@ -20,9 +20,9 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
-#include "pg/maintain_plan.h"
-#include "pg/maintain_query.h"
-#include "pg/maintain_role.h"
+#include "pg/maintain/plan.h"
+#include "pg/maintain/query.h"
+#include "pg/maintain/role.h"
 
 /* Up to this many keys are also given as a list, for pruning partitions. */
 #define MAX_LISTED_KEYS 256

@@ -22,8 +22,8 @@
 #include "utils/snapmgr.h"
 
 #include "pg/compat.h"
-#include "pg/maintain_note.h"
-#include "pg/maintain_pending.h"
+#include "pg/maintain/note.h"
+#include "pg/maintain/pending.h"
 
 /* After the target and the number: one row's columns, or two for UPDATE. */
 #define FIRST_COLUMN 2

@@ -15,7 +15,7 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 static void
 take_settings(SpSetup *setup, const SpTrigger *trigger)

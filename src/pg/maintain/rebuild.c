@@ -16,11 +16,11 @@
 #include "utils/typcache.h"
 
 #include "pg/compat.h"
-#include "pg/maintain_lock.h"
-#include "pg/maintain_note.h"
-#include "pg/maintain_pending.h"
-#include "pg/maintain_query.h"
-#include "pg/maintain_rebuild.h"
+#include "pg/maintain/lock.h"
+#include "pg/maintain/note.h"
+#include "pg/maintain/pending.h"
+#include "pg/maintain/query.h"
+#include "pg/maintain/rebuild.h"
 
 #define MAX_ROUNDS 100
 

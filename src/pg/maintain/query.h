@@ -2,12 +2,12 @@
  * The statements of a rebuild.  Each covers any number of groups, and runs as
  * the owner of the one table that it touches.  The caller is connected to SPI.
  */
-#ifndef SP_PG_MAINTAIN_QUERY_H
-#define SP_PG_MAINTAIN_QUERY_H
+#ifndef SUCCPOSET_MAINTAIN_QUERY_H
+#define SUCCPOSET_MAINTAIN_QUERY_H
 
 #include "utils/tuplestore.h"
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 typedef struct SpQueries
 {

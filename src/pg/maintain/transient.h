@@ -2,10 +2,10 @@
  * Rows that are inserted for a side effect and deleted at once, so that the
  * extension's two tables are always empty and there is nothing to dump.
  */
-#ifndef SP_PG_MAINTAIN_TRANSIENT_H
-#define SP_PG_MAINTAIN_TRANSIENT_H
+#ifndef SUCCPOSET_MAINTAIN_TRANSIENT_H
+#define SUCCPOSET_MAINTAIN_TRANSIENT_H
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 /*
  * Claims groups until the (sub)transaction ends, waiting for whoever has

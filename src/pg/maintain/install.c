@@ -13,9 +13,9 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "pg/maintain_install.h"
+#include "pg/maintain/install.h"
 
-/* In the order that maintain_setup.c and the note functions expect. */
+/* In the order that setup.c and the note functions expect. */
 static void
 append_row(StringInfo sql, const SpSetup *setup, SpSide side, const char *row)
 {

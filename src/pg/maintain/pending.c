@@ -12,7 +12,7 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
-#include "pg/maintain_pending.h"
+#include "pg/maintain/pending.h"
 
 typedef struct Noted
 {

@@ -18,8 +18,8 @@
 #include "utils/syscache.h"
 
 #include "pg/compat.h"
-#include "pg/maintain_catalog.h"
-#include "pg/maintain_role.h"
+#include "pg/maintain/catalog.h"
+#include "pg/maintain/role.h"
 
 /* The database's owner sets everyone's search_path as it is. */
 static bool

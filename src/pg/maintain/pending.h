@@ -7,10 +7,10 @@
  *
  * Space: about 50 bytes a group, however many of its rows were written.
  */
-#ifndef SP_PG_MAINTAIN_PENDING_H
-#define SP_PG_MAINTAIN_PENDING_H
+#ifndef SUCCPOSET_MAINTAIN_PENDING_H
+#define SUCCPOSET_MAINTAIN_PENDING_H
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 typedef struct SpNote
 {
@@ -40,7 +40,7 @@ typedef struct SpPending
 	bool rebuilding; /* further down the call stack */
 	int store_depth; /* trigger depth of our own UPDATE, or -1 */
 
-	/* Only maintain_pending.c changes these. */
+	/* Only pending.c changes these. */
 	SpPendingState state;
 	MemoryContext context;
 	SpNote *notes;

@@ -4,10 +4,10 @@
  * It is read from the catalogs afresh for each rebuild, at the price of two
  * short index scans, so there is no cached copy to go stale.
  */
-#ifndef SP_PG_MAINTAIN_SETUP_H
-#define SP_PG_MAINTAIN_SETUP_H
+#ifndef SUCCPOSET_MAINTAIN_SETUP_H
+#define SUCCPOSET_MAINTAIN_SETUP_H
 
-#include "pg/maintain_catalog.h"
+#include "pg/maintain/catalog.h"
 
 typedef struct SpSetup
 {

@@ -2,10 +2,10 @@
  * Creating and dropping the triggers of a set-up.  The caller holds the locks
  * and has checked that the user may.
  */
-#ifndef SP_PG_MAINTAIN_INSTALL_H
-#define SP_PG_MAINTAIN_INSTALL_H
+#ifndef SUCCPOSET_MAINTAIN_INSTALL_H
+#define SUCCPOSET_MAINTAIN_INSTALL_H
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 extern void sp_install_setup(const SpSetup *setup);
 extern void sp_uninstall_setup(const SpSetup *setup);

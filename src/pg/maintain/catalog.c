@@ -25,7 +25,7 @@
 #include "utils/syscache.h"
 
 #include "pg/compat.h"
-#include "pg/maintain_catalog.h"
+#include "pg/maintain/catalog.h"
 
 const SpSideInfo sp_sides[2] = {
 	[SP_SOURCE] = {"source", "succposet_maintain_note_edge", 3, 5},

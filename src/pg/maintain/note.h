@@ -2,10 +2,10 @@
  * Noting the groups that rows belong to: one row at a time, from the WHEN
  * clause of a row trigger, or a table at a time.
  */
-#ifndef SP_PG_MAINTAIN_NOTE_H
-#define SP_PG_MAINTAIN_NOTE_H
+#ifndef SUCCPOSET_MAINTAIN_NOTE_H
+#define SUCCPOSET_MAINTAIN_NOTE_H
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 /*
  * Notes the group of every row stored in one table of a side, not counting

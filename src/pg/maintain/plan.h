@@ -4,13 +4,13 @@
  * A plan is reused for as long as the statement's text stays the same.  The
  * text is written afresh each time, so a rename needs no invalidation.
  */
-#ifndef SP_PG_MAINTAIN_PLAN_H
-#define SP_PG_MAINTAIN_PLAN_H
+#ifndef SUCCPOSET_MAINTAIN_PLAN_H
+#define SUCCPOSET_MAINTAIN_PLAN_H
 
 #include "nodes/params.h"
 #include "tcop/dest.h"
 
-#include "pg/maintain_setup.h"
+#include "pg/maintain/setup.h"
 
 /*
  * In a statement that calls the source "s", this name stands for
