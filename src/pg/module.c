@@ -7,6 +7,8 @@
 
 #include "utils/guc.h"
 
+#include "pg/set_scan.h"
+
 PG_MODULE_MAGIC;
 
 #define DEFAULT_CACHE_SIZE (128 * 1024)
@@ -38,4 +40,5 @@ _PG_init(void)
 		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("succposet");
 	succposet_cache_init();
+	succposet_set_scan_init();
 }

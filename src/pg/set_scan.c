@@ -20,6 +20,7 @@
 #include "commands/explain_state.h"
 #endif
 #include "executor/executor.h"
+#include "miscadmin.h"
 #include "nodes/extensible.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -100,16 +101,31 @@ next_row(ScanState *node)
 	return ExecStoreVirtualTuple(slot);
 }
 
-static bool
-recheck_row(ScanState *node, TupleTableSlot *slot)
-{
-	return true;
-}
-
+/*
+ * This cannot be left to ExecScan().  When a writer checks an updated row
+ * again (EvalPlanQual), that takes a scan with no table for a join, and skips
+ * it.
+ */
 static TupleTableSlot *
 exec_scan(CustomScanState *node)
 {
-	return ExecScan(&node->ss, next_row, recheck_row);
+	PlanState *plan = &node->ss.ps;
+	ExprContext *econtext = plan->ps_ExprContext;
+
+	for (;;)
+	{
+		TupleTableSlot *slot;
+
+		CHECK_FOR_INTERRUPTS();
+		ResetExprContext(econtext);
+		slot = next_row(&node->ss);
+		if (TTS_EMPTY(slot))
+			return NULL;
+		econtext->ecxt_scantuple = slot;
+		if (ExecQual(plan->qual, econtext))
+			return plan->ps_ProjInfo ? ExecProject(plan->ps_ProjInfo) : slot;
+		InstrCountFiltered1(node, 1);
+	}
 }
 
 static void
@@ -124,7 +140,7 @@ restart_scan(CustomScanState *node)
 {
 	SetScanState *state = (SetScanState *) node;
 
-	ExecScanReScan(&node->ss);
+	ExecClearTuple(node->ss.ss_ScanTupleSlot);
 	MemoryContextReset(state->arguments);
 	state->finished = false;
 }
