@@ -10,6 +10,7 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
+#include "pg/host.h"
 #include "pg/value.h"
 
 #define HUGE_PAGE_BYTES ((uintptr_t) 2 << 20)
@@ -20,6 +21,8 @@
  */
 static const char build_name[] = "succposet build";
 static uint64 held_outside;
+
+static const char unpacking_name[] = "succposet unpacking";
 
 /* The error in flight has a hint already. */
 static bool hinted;
@@ -33,6 +36,8 @@ is_building(void)
 uint64_t
 sp_memory_limit(void)
 {
+	if (CurrentMemoryContext->name == unpacking_name)
+		return UINT64_MAX;
 	return (uint64) succposet_build_memory_limit * 1024;
 }
 
@@ -135,8 +140,7 @@ sp_check_interrupts(void)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* The core cuts long messages by bytes; the client must get whole characters.
- */
+/* The core cuts messages by bytes; the client must get whole characters. */
 static int
 whole_length(const char *text)
 {
@@ -164,6 +168,13 @@ sp_host_raise(SpError error, const char *message, const char *detail,
 			detail ? errdetail_internal("%.*s", whole_length(detail), detail)
 				   : 0,
 			hint ? errhint("%.*s", whole_length(hint), hint) : 0);
+}
+
+MemoryContext
+succposet_begin_unpacking(void)
+{
+	return MemoryContextSwitchTo(AllocSetContextCreateInternal(
+		CurrentMemoryContext, unpacking_name, ALLOCSET_DEFAULT_SIZES));
 }
 
 MemoryContext

@@ -14,6 +14,7 @@
 #include "nodes/miscnodes.h"
 #endif
 
+#include "pg/host.h"
 #include "poset/exchange.h"
 
 PG_FUNCTION_INFO_V1(succposet_in);
@@ -107,15 +108,13 @@ read_value(Form form, const char *input, size_t length)
 
 /*
  * Returns a form of the value after "header" bytes left for the caller, and
- * before a zero byte.  This is no build, and so not under the limit on one:
- * a dump must work whatever setting the value was built with.
+ * before a zero byte.
  */
 static char *
 write_value(Form form, Datum value, size_t header, size_t *length)
 {
-	MemoryContext work = AllocSetContextCreate(
-		CurrentMemoryContext, "succposet output", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext outer = MemoryContextSwitchTo(work);
+	MemoryContext outer = succposet_begin_unpacking();
+	MemoryContext work = CurrentMemoryContext;
 	SpPoset *poset = succposet_open_whole(value);
 	SpBuffer out = {0};
 	SpOrder order;
