@@ -70,6 +70,7 @@ succposet_restrict(PG_FUNCTION_ARGS)
 
 	keys = succposet_key_array(PG_GETARG_DATUM(1), PG_GET_COLLATION());
 	poset = succposet_open_whole(PG_GETARG_DATUM(0));
+	succposet_check_key_type(keys.type, poset->keys.type);
 	keep = sp_new_zero(uint64_t, sp_words_for(poset->elements));
 	for (int i = 0; i < keys.count; i++)
 	{
