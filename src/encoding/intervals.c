@@ -50,11 +50,13 @@ search_runs(const Layout *layout, SpReader *reader, uint64_t first,
 }
 
 static bool
-search_directory(const Layout *layout, SpReader *reader, uint64_t word,
+search_directory(const Layout *layout, SpReader *reader, uint64_t place,
 				 uint32_t number)
 {
-	uint64_t directory = layout->directories + word * 4;
-	uint64_t first = (uint32_t) sp_read64(reader, directory);
+	uint64_t directory = layout->directories + place;
+	uint64_t row = sp_read64(reader, directory);
+	uint64_t first = (uint32_t) row;
+	uint32_t entry_bytes = (uint32_t) (row >> 62) + 1;
 	uint64_t table = directory + 8;
 
 	for (int level = 0; level < SP_DIRECTORY_LEVELS; level++)
@@ -66,12 +68,14 @@ search_directory(const Layout *layout, SpReader *reader, uint64_t word,
 
 		if (bucket >= head >> 37)
 			return false;
-		entry = (uint32_t) sp_read64(reader, table + 8 + bucket * 4);
+		entry =
+			(uint32_t) sp_read64(reader, table + 8 + bucket * entry_bytes) &
+			UINT32_MAX >> (32 - 8 * entry_bytes);
 		if (!(entry & SP_BUCKET_HAS_TABLE))
 			return (entry & 7) != 0 &&
 				   search_runs(layout, reader, first + (entry >> 4), entry & 7,
 							   number);
-		table = directory + (uint64_t) (entry >> 4) * 4;
+		table = directory + (entry >> 4);
 	}
 	sp_raise_damaged("A directory of runs has too many levels.");
 }
@@ -129,7 +133,8 @@ intervals_open(SpRelation *relation, SpCursor *cursor)
 	layout->number_bits = sp_width(relation->nodes - 1);
 	layout->run_count = (uint32_t) sp_open_field(cursor, UINT32_MAX);
 	sp_packed_open(&layout->runs, cursor, layout->run_count);
-	layout->directories = sp_open_stream(cursor, NULL) / 8;
+	layout->directories =
+		sp_open_region(cursor, sp_open_field(cursor, SP_MAX_VALUE_BYTES));
 	relation->test = layout->direction == SP_DOWN ? test_down : test_up;
 }
 
@@ -165,10 +170,10 @@ intervals_runs(const SpRelation *relation, SpReader *reader, uint32_t node,
 	count = (record & SP_ROW_HAS_DIRECTORY) + 1;
 	if (count > SP_ROW_SEARCH)
 	{
-		uint64_t head = sp_read64(reader, layout->directories + first * 4);
+		uint64_t head = sp_read64(reader, layout->directories + first);
 
 		first = (uint32_t) head;
-		count = head >> 32;
+		count = (head >> 32) & sp_mask(30);
 	}
 	for (uint64_t i = 0; i < count; i++)
 	{

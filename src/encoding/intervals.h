@@ -9,17 +9,20 @@
  * Time: one read for most pairs, and SP_INTERVALS_MAX_READS at worst.
  *
  * A record holds, from its lowest bit:
- *   the length of the node's own run, less one;
- *   a filter, with a bit for each equal part of the numbers that the row
- * meets; the row's number of runs less one, or SP_ROW_HAS_DIRECTORY (3 bits);
- *   the row's first run, or the first word of its directory.
+ *   - the length of the node's own run, less one;
+ *   - a filter: a bit for each equal part of the numbers, set if the row
+ *     meets that part;
+ *   - the row's number of runs less one, or SP_ROW_HAS_DIRECTORY (3 bits);
+ *   - the row's first run, or the first byte of its directory.
  *
- * A row of over SP_ROW_SEARCH runs has a directory of 32-bit words: the row's
- * first run, its number of runs, and tables.  A table is its least number;
- * then a shift (5 bits) and its number of buckets; then a word per bucket of
- * 2^shift numbers.  That word's lowest 4 bits count the runs that meet the
- * bucket, and the rest give the first of them within the row; or they are
- * SP_BUCKET_HAS_TABLE, and the rest place a finer table within the directory.
+ * A row of over SP_ROW_SEARCH runs has a directory: a word, then tables.  The
+ * word holds the row's first run (32 bits), its number of runs (30) and the
+ * bytes in an entry less one (2).  A table is a word with its least number
+ * (32 bits), a shift (5) and its number of buckets (27); then an entry for
+ * each bucket of 2^shift numbers.  An entry's lowest 4 bits count the runs
+ * that meet the bucket, and the rest give the first of them within the row; or
+ * they are SP_BUCKET_HAS_TABLE, and the rest give the first byte of a finer
+ * table within the directory.
  */
 #ifndef SP_INTERVALS_H
 #define SP_INTERVALS_H
@@ -34,6 +37,7 @@
 #define SP_ROW_HAS_DIRECTORY 7
 #define SP_BUCKET_HAS_TABLE 8
 #define SP_DIRECTORY_LEVELS 3
+#define SP_MAX_ENTRY_BYTES 4
 
 /* The record, the directory's start, two reads per table, and the probes. */
 #define SP_INTERVALS_MAX_READS (2 + 2 * SP_DIRECTORY_LEVELS + SP_ROW_PROBES)
@@ -59,8 +63,8 @@ extern SpOutcome sp_runs_find(SpRuns *runs, const SpDag *dag,
 							  SpDirection direction, uint64_t budget);
 extern void sp_runs_free(SpRuns *runs);
 
-/* intervals_directory.c: appends a row's directory to "words". */
-extern void sp_directory_add(SpVector *words, const SpRuns *runs,
+/* intervals_directory.c: appends a row's directory, unless it is too large. */
+extern bool sp_directory_add(SpBuffer *out, const SpRuns *runs,
 							 SpRowPlace row);
 
 /* intervals_write.c */

@@ -16,8 +16,16 @@ typedef struct Table
 	uint32_t least; /* number */
 	uint32_t greatest;
 	uint32_t level;
-	size_t bucket; /* the word that is to point at it, if level > 1 */
+	size_t entry; /* the place of what is to point at it, if level > 1 */
 } Table;
+
+typedef struct Directory
+{
+	SpBuffer *out;
+	const uint32_t *bounds; /* of the row's runs */
+	uint32_t entry_bytes;
+	SpBuffer waiting; /* of Table */
+} Directory;
 
 static uint32_t
 choose_shift(const Table *table, const uint32_t *bounds)
@@ -38,29 +46,43 @@ choose_shift(const Table *table, const uint32_t *bounds)
 	return shift;
 }
 
-static void
-add_table(SpVector *words, Table table, const uint32_t *bounds,
-		  SpBuffer *waiting)
+/* Returns false if the entry is too wide. */
+static bool
+set_entry(const Directory *directory, size_t at, uint64_t entry)
 {
+	for (uint32_t i = 0; i < directory->entry_bytes; i++, entry >>= 8)
+		directory->out->data[at + i] = (uint8_t) entry;
+	return entry == 0;
+}
+
+static bool
+add_table(Directory *directory, Table table)
+{
+	const uint32_t *bounds = directory->bounds;
+	SpBuffer *out = directory->out;
 	uint32_t shift;
 	uint32_t buckets;
 	size_t first = table.first;
+	bool fits = true;
 
 	table.least = sp_max(table.least, bounds[2 * first]);
 	table.greatest =
 		sp_min(table.greatest, bounds[2 * (size_t) table.end - 1]);
 	shift = choose_shift(&table, bounds);
 	buckets = ((table.greatest - table.least) >> shift) + 1;
-	sp_vector_add(words, table.least);
-	sp_vector_add(words, shift | buckets << 5);
+	sp_store64(sp_buffer_extend(out, 8), (uint64_t) buckets << 37 |
+											 (uint64_t) shift << 32 |
+											 table.least);
 
-	for (uint32_t bucket = 0; bucket < buckets; bucket++)
+	for (uint32_t bucket = 0; bucket < buckets && fits; bucket++)
 	{
 		uint32_t least = table.least + (bucket << shift);
 		uint32_t greatest = least + (1U << shift) - 1;
+		size_t entry = out->length;
 		size_t end;
 
-		sp_poll(words->count);
+		sp_poll(bucket + 1);
+		sp_buffer_extend(out, directory->entry_bytes);
 		while (bounds[2 * first + 1] < least)
 			first++;
 		for (end = first; end < table.end && bounds[2 * end] <= greatest;
@@ -69,33 +91,53 @@ add_table(SpVector *words, Table table, const uint32_t *bounds,
 		if (end - first > SP_ROW_SEARCH)
 		{
 			Table finer = {(uint32_t) first, (uint32_t) end,  least,
-						   greatest,         table.level + 1, words->count};
+						   greatest,         table.level + 1, entry};
 
-			sp_buffer_add(waiting, &finer, sizeof(finer));
+			sp_buffer_add(&directory->waiting, &finer, sizeof(finer));
 		}
-		sp_vector_add(words, (uint32_t) (first << 4 | ((end - first) & 7)));
+		else
+			fits = set_entry(directory, entry, first << 4 | (end - first));
 	}
+	return fits;
 }
 
-void
-sp_directory_add(SpVector *words, const SpRuns *runs, SpRowPlace row)
+static bool
+add_directory(Directory *directory, SpRowPlace row)
 {
-	const uint32_t *bounds = runs->bounds.items + 2 * (size_t) row.first;
-	size_t start = words->count;
-	SpBuffer waiting = {0};
+	SpBuffer *waiting = &directory->waiting;
+	size_t start = directory->out->length;
+	bool fits;
 
-	sp_vector_add(words, row.first);
-	sp_vector_add(words, row.count);
-	add_table(words, (Table){0, row.count, 0, UINT32_MAX, 1, 0}, bounds,
-			  &waiting);
-	for (size_t done = 0; done < waiting.length; done += sizeof(Table))
+	sp_store64(sp_buffer_extend(directory->out, 8),
+			   (uint64_t) (directory->entry_bytes - 1) << 62 |
+				   (uint64_t) row.count << 32 | row.first);
+	fits = add_table(directory, (Table){0, row.count, 0, UINT32_MAX, 1, 0});
+	for (size_t done = 0; done < waiting->length && fits;
+		 done += sizeof(Table))
 	{
+		uint64_t place = directory->out->length - start;
 		Table table;
 
-		memcpy(&table, waiting.data + done, sizeof(table));
-		words->items[table.bucket] =
-			(uint32_t) ((words->count - start) << 4 | SP_BUCKET_HAS_TABLE);
-		add_table(words, table, bounds, &waiting);
+		memcpy(&table, waiting->data + done, sizeof(table));
+		fits = set_entry(directory, table.entry,
+						 place << 4 | SP_BUCKET_HAS_TABLE) &&
+			   add_table(directory, table);
 	}
-	sp_buffer_free(&waiting);
+	sp_buffer_free(waiting);
+	if (!fits)
+		directory->out->length = start;
+	return fits;
+}
+
+bool
+sp_directory_add(SpBuffer *out, const SpRuns *runs, SpRowPlace row)
+{
+	Directory directory = {
+		.out = out, .bounds = runs->bounds.items + 2 * (size_t) row.first};
+
+	for (directory.entry_bytes = (sp_width(row.count - 1) + 4 + 7) / 8;
+		 directory.entry_bytes <= SP_MAX_ENTRY_BYTES; directory.entry_bytes++)
+		if (add_directory(&directory, row))
+			return true;
+	return false;
 }

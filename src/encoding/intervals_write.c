@@ -6,9 +6,14 @@
 
 #define MAX_FILTER_BITS 16
 
-/* So that a record fits in a word, and a table's place in a bucket's word. */
+/* So that a record fits in a word. */
 #define MAX_RUNS ((uint64_t) 1 << 32)
-#define MAX_DIRECTORY_WORDS ((uint64_t) 1 << 28)
+
+typedef struct Directories
+{
+	SpBuffer bytes;
+	bool too_large;
+} Directories;
 
 /*
  * A wide filter lets most pairs end at the record.  It is worth its bits when
@@ -18,7 +23,7 @@ static uint32_t
 choose_filter_bits(const SpRuns *runs, uint32_t nodes, uint32_t own_bits)
 {
 	uint32_t others =
-		own_bits + SP_ROW_COUNT_BITS + sp_width(runs->bounds.count / 2) + 1;
+		own_bits + SP_ROW_COUNT_BITS + sp_width(runs->bounds.count / 2) + 2;
 	uint32_t with_row = 0;
 
 	for (uint32_t node = 0; node < nodes; node++)
@@ -32,7 +37,7 @@ choose_filter_bits(const SpRuns *runs, uint32_t nodes, uint32_t own_bits)
 /* The part of a record that describes a row.  Adds its directory, if any. */
 static uint64_t
 describe_row(const SpRuns *runs, SpRowPlace row, uint32_t filter_bits,
-			 uint64_t scale, SpVector *directories)
+			 uint64_t scale, Directories *directories)
 {
 	const uint32_t *bounds = runs->bounds.items + 2 * (size_t) row.first;
 	uint64_t filter = 0;
@@ -44,8 +49,12 @@ describe_row(const SpRuns *runs, SpRowPlace row, uint32_t filter_bits,
 				  ((uint64_t) 1 << (bounds[2 * i] * scale >> 32));
 	if (row.count > SP_ROW_SEARCH)
 	{
-		place = directories->count << SP_ROW_COUNT_BITS | SP_ROW_HAS_DIRECTORY;
-		sp_directory_add(directories, runs, row);
+		place = directories->bytes.length << SP_ROW_COUNT_BITS |
+				SP_ROW_HAS_DIRECTORY;
+		if (directories->too_large ||
+			!sp_directory_add(&directories->bytes, runs, row) ||
+			directories->bytes.length > SP_MAX_VALUE_BYTES)
+			directories->too_large = true;
 	}
 	return place << filter_bits | filter;
 }
@@ -67,7 +76,7 @@ row_owner(const SpRuns *runs, const SpAdjacency *children, uint32_t node)
 
 static void
 write_records(SpWriter *writer, const SpRuns *runs, const SpDag *dag,
-			  SpDirection direction, SpVector *directories)
+			  SpDirection direction, Directories *directories)
 {
 	const uint32_t *number = runs->forest.number;
 	uint64_t *records = sp_new(uint64_t, dag->nodes);
@@ -136,8 +145,7 @@ write_direction(SpWriter *writer, const SpDag *dag, SpDirection direction,
 				uint64_t budget, uint32_t *number, uint64_t *run_count)
 {
 	SpRuns runs;
-	SpVector directories = {0};
-	SpStream stream = {0};
+	Directories directories = {0};
 	SpOutcome outcome = sp_runs_find(&runs, dag, direction, budget);
 
 	*run_count = runs.bounds.count / 2;
@@ -146,21 +154,21 @@ write_direction(SpWriter *writer, const SpDag *dag, SpDirection direction,
 	if (outcome == SP_WRITTEN)
 	{
 		write_records(writer, &runs, dag, direction, &directories);
-		if (directories.count >= MAX_DIRECTORY_WORDS)
+		if (directories.too_large)
 			outcome = SP_TOO_LARGE;
 	}
 	if (outcome == SP_WRITTEN)
 	{
 		write_runs(writer, &runs, dag->nodes);
-		for (size_t i = 0; i < directories.count; i++)
-			sp_stream_put(&stream, directories.items[i], 32);
-		sp_write_stream(writer, &stream);
+		sp_write_field(writer, directories.bytes.length);
+		sp_write_region(writer, directories.bytes.data,
+						directories.bytes.length);
 		if (sp_writer_size(writer) > budget)
 			outcome = SP_TOO_LARGE;
 		else
 			memcpy(number, runs.forest.number, dag->nodes * sizeof(uint32_t));
 	}
-	sp_vector_free(&directories);
+	sp_buffer_free(&directories.bytes);
 	sp_runs_free(&runs);
 	return outcome;
 }

@@ -2,7 +2,7 @@
  * A spanning forest of an acyclic graph, numbered depth first, so that the
  * nodes under a node in the forest are the numbers right after its own.
  *
- * Space: 12 bytes per node.  Time: linear.
+ * Space: 12 bytes per node, and 32 more while it is chosen.  Time: linear.
  */
 #ifndef SP_FOREST_H
 #define SP_FOREST_H
