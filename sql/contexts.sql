@@ -84,6 +84,38 @@ SELECT context, tried.* FROM (VALUES
 RESET plan_cache_mode;
 DEALLOCATE prepared;
 
+-- A query that is planned for each execution does not copy its variable, and
+-- its estimates still come from the value.
+CREATE DOMAIN hierarchy AS succposet;
+CREATE TABLE item AS SELECT k AS key FROM generate_series(1, 30000) AS k;
+CREATE INDEX ON item (key);
+ANALYZE item;
+CREATE FUNCTION planned_each_time() RETURNS bigint LANGUAGE plpgsql
+SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+	value succposet := (SELECT p FROM stored);
+	in_domain hierarchy := value;
+	total bigint := 0;
+	found bigint;
+BEGIN
+	FOR x IN 4001 .. 4200 LOOP
+		total := total + (SELECT count(*) FROM item WHERE value @< ARRAY[x, key]);
+		EXECUTE 'SELECT count(*) FROM succposet_descendants($1, $2, true)' INTO found USING in_domain, x;
+		total := total + found;
+	END LOOP;
+	RETURN total;
+END $$;
+SELECT *, 200 * (7 + 7) AS expected FROM try('SELECT planned_each_time()');
+
+CREATE FUNCTION estimate_with(value succposet, x int) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+	plan jsonb;
+BEGIN
+	EXECUTE 'EXPLAIN (FORMAT JSON) SELECT key FROM item WHERE $1 @< ARRAY[$2, key]' INTO plan USING value, x;
+	RETURN plan -> 0 -> 'Plan' ->> 'Plan Rows';
+END $$;
+SELECT x, estimate_with(p, x), estimate_with(NULL, x) AS with_null FROM stored, unnest('{100, 4001}'::int[]) AS x;
+
 -- Rows that alternate among 1,000 tenants.  Each has two keys of its own.
 CREATE TABLE tenants (tenant int, p succposet);
 INSERT INTO tenants
@@ -92,6 +124,25 @@ FROM generate_series(0, 999) AS tenant GROUP BY tenant;
 SELECT * FROM try($$
 	SELECT count(*) FROM (SELECT * FROM pairs JOIN tenants USING (tenant) ORDER BY b) AS mixed
 	WHERE p @< ARRAY[CASE WHEN truth THEN tenant ELSE tenant + 1 END::text, repeat('x', 2500) || tenant]$$);
+
+-- The same with small values, which stay in the row, plain or compressed.
+TRUNCATE tenants;
+ALTER TABLE tenants ALTER p SET STORAGE MAIN;
+INSERT INTO tenants
+SELECT tenant, succposet_agg(tenant::text, repeat('x', tenant % 2 * 2500) || '.' || tenant)
+FROM generate_series(0, 999) AS tenant GROUP BY tenant;
+SELECT count(pg_column_compression(p)) AS compressed FROM tenants;
+SELECT count(*) AS answer FROM (SELECT * FROM pairs JOIN tenants USING (tenant) ORDER BY b) AS mixed
+WHERE p @< ARRAY[CASE WHEN truth THEN tenant ELSE tenant + 1 END::text,
+				 repeat('x', tenant % 2 * 2500) || '.' || tenant];
+
+-- And with a cache that holds few of them at a time.
+SET succposet.cache_size = '64kB';
+SELECT count(*) AS answer FROM (SELECT * FROM pairs JOIN tenants USING (tenant) ORDER BY b) AS mixed
+WHERE p @< ARRAY[CASE WHEN truth THEN tenant ELSE tenant + 1 END::text,
+				 repeat('x', tenant % 2 * 2500) || '.' || tenant];
+SELECT bytes BETWEEN 1 AND 65536 AS within_cap FROM succposet_cache_stats();
+RESET succposet.cache_size;
 
 -- A policy.
 CREATE ROLE regress_contexts;

@@ -19,10 +19,11 @@
 
 #include "pg/cache_store.h"
 #include "pg/module.h"
+#include "pg/planner/parameters.h"
 
 /* Rough costs in nanoseconds; only their ratios matter. */
 #define COST_OF_SLICE 4000
-#define COST_OF_PAGED_READ 10
+#define COST_OF_PAGED_READ 25
 #define COST_PER_PAGE_OF_WHOLE 2000
 
 /* A value this small is fetched whole at once. */
@@ -339,6 +340,7 @@ void
 succposet_cache_init(void)
 {
 	RegisterXactCallback(at_transaction_event, NULL);
+	succposet_parameters_init();
 }
 
 void

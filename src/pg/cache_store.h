@@ -33,9 +33,9 @@ typedef struct CacheEntry
 	/* For a value compressed in line: no relation, and a hash as its id. */
 	varatt_external toast;
 	uint64 checked_in; /* the epoch in which it was last known to be current */
+	uint8 fingerprint[FINGERPRINT_BYTES];
 	SpPoset poset;
 
-	uint8 fingerprint[FINGERPRINT_BYTES];
 	int32 fingerprint_at;
 	uint64 spent; /* nanoseconds, roughly, that being whole would have saved */
 	struct varlena *whole;

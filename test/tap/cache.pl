@@ -1,4 +1,5 @@
-# The cache in a new connection, under a small cap, and after a cancelled fetch.
+# The cache in a new connection, under a small cap, when a TOAST id is used
+# again, and after a cancelled fetch.
 
 use strict;
 use warnings;
@@ -10,7 +11,7 @@ use Test::More;
 my $node = PostgreSQL::Test::Cluster->new('cache');
 
 $node->init;
-$node->append_conf('postgresql.conf', "max_parallel_workers_per_gather = 0\njit = off");
+$node->append_conf('postgresql.conf', "max_parallel_workers_per_gather = 0\njit = off\nautovacuum = off");
 $node->start;
 
 # Each call is a new connection.
@@ -85,6 +86,39 @@ for my $method (qw(pglz lz4))
 		like($messages, qr/HINT: .*SET STORAGE EXTERNAL/, "$method: with the hint");
 	}
 }
+
+# What the cache counts is what its memory context holds.
+is( sql("SET succposet.cache_size = '1MB'; $wrong;
+		SELECT total_bytes <= 1048576 + 1024 FROM pg_backend_memory_contexts WHERE name = 'succposet cache'"),
+	"0\nt", 'the allocator holds no more than the cap');
+
+# A set keeps its place while other values push its own out of the cache.
+is( sql("SET succposet.cache_size = '64kB';
+		SELECT count(*), sum(k), count(*) FILTER (WHERE small.p @< ARRAY[1, k * 7919 % 100000 + 1])
+		FROM (SELECT succposet_descendants(p, 300) AS k FROM large) AS under, small"),
+	sql('SELECT count(*), sum(k), count(*) FROM generate_series(1, 11) AS depth,
+		generate_series(300 << depth, (301 << depth) - 1) AS k'),
+	'a set outlives the eviction of its value');
+
+# After OIDs wrap around, a new value may get a dead one's TOAST id.  We stage
+# that by writing one value's chunks over those of another of the same size.
+sql("CREATE TABLE reused AS
+	SELECT centre, succposet_agg(centre, k) AS p
+	FROM generate_series(1, 2) AS centre, generate_series(1, 10000) AS k WHERE k <> centre
+	GROUP BY centre ORDER BY centre");
+is(sql('SELECT count(DISTINCT pg_column_size(p)) FROM reused'), 1, 'two values have one size');
+
+my $toast = sql("SELECT reltoastrelid::regclass FROM pg_class WHERE oid = 'reused'::regclass");
+my $centre = 'SELECT k FROM reused, generate_series(1, 2) AS k WHERE centre = 1 AND p @< ARRAY[k, 9999];';
+
+is( sql("$centre
+		UPDATE pg_class SET relkind = 'r' WHERE oid = '$toast'::regclass;
+		UPDATE $toast AS old SET chunk_data = new.chunk_data FROM $toast AS new
+		WHERE new.chunk_seq = old.chunk_seq AND new.chunk_id > old.chunk_id;
+		UPDATE pg_class SET relkind = 't' WHERE oid = '$toast'::regclass;
+		VACUUM $toast;
+		$centre"),
+	"1\n2", 'a TOAST id that is used again gives the new value');
 
 # Under a small cap nearly all of the time goes to fetching, so that is where
 # the timeouts strike.  The query would never end by itself.

@@ -306,14 +306,16 @@ analyze_direction(VacAttrStats *stats, SpDirection direction,
 	MemoryContextSwitchTo(scratch);
 	for (int i = 0; i < count; i++)
 	{
-		SpPoset *poset = succposet_open(values[i].datum);
+		SpPoset *poset;
 		int kept;
 
+		/* This may reload the settings, and so shrink the cache. */
 #if PG_VERSION_NUM >= 180000
 		vacuum_delay_point(true);
 #else
 		vacuum_delay_point();
 #endif
+		poset = succposet_open(values[i].datum);
 		elements = poset->elements;
 		if (poset->elements > 0)
 			tally_value(&tally, poset, direction,

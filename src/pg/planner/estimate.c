@@ -1,6 +1,6 @@
 /*
  * Estimates how many keys lie under or over some others: from the value itself
- * where it is a constant, and otherwise from its column's statistics.
+ * where it is known, and otherwise from its column's statistics.
  */
 #include "pg/planner/planner.h"
 
@@ -8,10 +8,13 @@
 #include "catalog/pg_statistic.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "utils/array.h"
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
+#include "utils/syscache.h"
 
 #include "pg/key_array.h"
+#include "pg/planner/parameters.h"
 #include "pg/planner/statistics.h"
 #include "pg/value.h"
 #include "poset/reach.h"
@@ -155,72 +158,102 @@ count_in_value(SpPoset *poset, const Starts *starts, SpDirection direction,
 	estimate->fraction = estimate->keys / Max(estimate->elements, 1);
 }
 
-static Weight
-weight_of(const AttStatsSlot *slot, int64 hash)
+/* One slot of a row of pg_statistic, read in place. */
+typedef struct Slot
 {
-	const Summary *summary = (const Summary *) slot->numbers;
+	const Summary *summary;
+	const Weight *weights;
+	const int64 *hashes;
+	int count;
+} Slot;
+
+/* The items of an array in the row.  A slot that lists no keys has a NULL. */
+static const void *
+slot_items(HeapTuple statistics, int column, Oid type, int *count)
+{
+	bool is_null;
+	Datum datum = SysCacheGetAttr(STATRELATTINH, statistics,
+								  (AttrNumber) column, &is_null);
+	ArrayType *array = is_null ? NULL : DatumGetArrayTypeP(datum);
+
+	*count = 0;
+	if (array == NULL || ARR_NDIM(array) != 1 || ARR_HASNULL(array) ||
+		ARR_ELEMTYPE(array) != type)
+		return NULL;
+	*count = ARR_DIMS(array)[0];
+	return ARR_DATA_PTR(array);
+}
+
+static bool
+read_slot(HeapTuple statistics, SpDirection direction, Slot *slot)
+{
+	const int16 *kinds =
+		&((Form_pg_statistic) GETSTRUCT(statistics))->stakind1;
+
+	for (int i = 0; i < STATISTIC_NUM_SLOTS; i++)
+	{
+		int numbers;
+
+		if (kinds[i] != STATISTIC_KIND_REACH(direction))
+			continue;
+		slot->summary =
+			slot_items(statistics, Anum_pg_statistic_stanumbers1 + i,
+					   FLOAT4OID, &numbers);
+		slot->hashes = slot_items(statistics, Anum_pg_statistic_stavalues1 + i,
+								  INT8OID, &slot->count);
+		if (numbers != SUMMARY_NUMBERS + 2 * slot->count)
+			return false;
+		slot->weights = (const Weight *) (slot->summary + 1);
+		return true;
+	}
+	return false;
+}
+
+static Weight
+weight_of(const Slot *slot, int64 hash)
+{
 	int low = 0;
-	int high = slot->nvalues;
+	int high = slot->count;
 
 	while (low < high)
 	{
 		int middle = low + (high - low) / 2;
-		int64 listed = DatumGetInt64(slot->values[middle]);
 
-		if (listed == hash)
-			return ((const Weight *) (summary + 1))[middle];
-		if (listed < hash)
+		if (slot->hashes[middle] == hash)
+			return slot->weights[middle];
+		if (slot->hashes[middle] < hash)
 			low = middle + 1;
 		else
 			high = middle;
 	}
-	return summary->light;
+	return slot->summary->light;
 }
 
 static void
 count_in_statistics(HeapTuple statistics, const Starts *starts,
 					SpDirection direction, ReachEstimate *estimate)
 {
-	int kind = STATISTIC_KIND_REACH(direction);
-	AttStatsSlot slot;
-	const Summary *summary;
-	bool has_keys;
+	Slot slot;
 
-	/* A slot that lists no keys has NULL for its values. */
-	if (!get_attstatsslot(&slot, statistics, kind, InvalidOid,
-						  ATTSTATSSLOT_NUMBERS))
+	if (!read_slot(statistics, direction, &slot))
 		return;
-	has_keys = slot.nnumbers > SUMMARY_NUMBERS;
-	if (has_keys)
+	estimate->known = true;
+	estimate->elements = slot.summary->elements;
+	estimate->keys = starts->unknown * slot.summary->typical.keys;
+	estimate->fraction = starts->unknown * slot.summary->typical.fraction;
+	for (int i = 0; i < starts->count; i++)
 	{
-		free_attstatsslot(&slot);
-		get_attstatsslot(&slot, statistics, kind, InvalidOid,
-						 ATTSTATSSLOT_NUMBERS | ATTSTATSSLOT_VALUES);
-	}
+		Weight weight = weight_of(
+			&slot, succposet_statistics_hash(starts->type, &starts->keys[i]));
 
-	if (slot.nnumbers == SUMMARY_NUMBERS + 2 * slot.nvalues)
+		estimate->keys += starts->scale * weight.keys;
+		estimate->fraction += starts->scale * weight.fraction;
+	}
+	if (estimate->fraction > 1)
 	{
-		summary = (const Summary *) slot.numbers;
-		estimate->known = true;
-		estimate->elements = summary->elements;
-		estimate->keys = starts->unknown * summary->typical.keys;
-		estimate->fraction = starts->unknown * summary->typical.fraction;
-		for (int i = 0; i < starts->count; i++)
-		{
-			Weight weight =
-				weight_of(&slot, succposet_statistics_hash(starts->type,
-														   &starts->keys[i]));
-
-			estimate->keys += starts->scale * weight.keys;
-			estimate->fraction += starts->scale * weight.fraction;
-		}
-		if (estimate->fraction > 1)
-		{
-			estimate->keys /= estimate->fraction;
-			estimate->fraction = 1;
-		}
+		estimate->keys /= estimate->fraction;
+		estimate->fraction = 1;
 	}
-	free_attstatsslot(&slot);
 }
 
 ReachEstimate
@@ -230,14 +263,12 @@ succposet_estimate_reach(PlannerInfo *root, Node *value, Node *start,
 	ReachEstimate estimate = {.keys = ASSUMED_KEYS};
 	VariableStatData column;
 	Starts starts;
+	Datum known;
 
-	if (IsA(value, Const))
+	if (succposet_known_value(root, value, &known))
 	{
-		if (((Const *) value)->constisnull)
-			return estimate;
 		read_starts(root, start, &starts);
-		count_in_value(succposet_open(((Const *) value)->constvalue), &starts,
-					   direction, &estimate);
+		count_in_value(succposet_open(known), &starts, direction, &estimate);
 	}
 	else if (succposet_find_statistics(root, value, &column))
 	{

@@ -1,0 +1,131 @@
+/*
+ * Keeps large values out of custom plans.
+ *
+ * The planner turns a parameter into a constant by detoasting and copying it,
+ * and a cached statement may be planned anew for each execution.  In a
+ * PL/pgSQL loop that would copy the whole value every time round.  So the
+ * planner is told that such a parameter is not known, which leaves it to the
+ * executor. Our own estimates still read it, in place.
+ */
+#include "pg/planner/parameters.h"
+
+#include "access/detoast.h"
+#include "access/htup_details.h"
+#include "access/transam.h"
+#include "catalog/pg_type.h"
+#include "optimizer/planner.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+/* Copying up to this much costs little beside planning. */
+#define LARGEST_COPIED 8192
+
+static planner_hook_type next_planner;
+
+static ParamExternData *
+fetch(ParamListInfo list, int id, bool speculative, ParamExternData *workspace)
+{
+	if (list->paramFetch != NULL)
+		return list->paramFetch(list, id, speculative, workspace);
+	return &list->params[id - 1];
+}
+
+/* The name will do: hiding another type's parameter changes no answer. */
+static bool
+is_large_value(const ParamExternData *parameter)
+{
+	HeapTuple tuple;
+	Form_pg_type type;
+	bool is_ours;
+
+	if (parameter->ptype < FirstNormalObjectId || parameter->isnull)
+		return false;
+	tuple = SearchSysCache1(TYPEOID,
+							ObjectIdGetDatum(getBaseType(parameter->ptype)));
+	if (!HeapTupleIsValid(tuple))
+		return false;
+	type = (Form_pg_type) GETSTRUCT(tuple);
+	is_ours =
+		type->typlen == -1 && strcmp(NameStr(type->typname), "succposet") == 0;
+	ReleaseSysCache(tuple);
+	return is_ours && toast_raw_datum_size(parameter->value) > LARGEST_COPIED;
+}
+
+/* The fetch hook of a list that stands in front of the caller's. */
+static ParamExternData *
+fetch_unless_large(ParamListInfo front, int id, bool speculative,
+				   ParamExternData *workspace)
+{
+	ParamExternData *parameter =
+		fetch(front->paramFetchArg, id, speculative, workspace);
+
+	if (!speculative || !is_large_value(parameter))
+		return parameter;
+	*workspace = (ParamExternData){.isnull = true, .ptype = InvalidOid};
+	return workspace;
+}
+
+/* A list with a hook of its own may be asked only for what the query uses. */
+static bool
+may_hold_large_value(const ParamListInfoData *list)
+{
+	if (list->paramFetch != NULL)
+		return true;
+	for (int i = 0; i < list->numParams; i++)
+	{
+		if (is_large_value(&list->params[i]))
+			return true;
+	}
+	return false;
+}
+
+static PlannedStmt *
+plan_without_copies(Query *query, const char *text, int options,
+					ParamListInfo list)
+{
+	if (list != NULL && may_hold_large_value(list))
+	{
+		ParamListInfo front = makeParamList(0);
+
+		front->paramFetch = fetch_unless_large;
+		front->paramFetchArg = list;
+		front->parserSetup = list->parserSetup;
+		front->parserSetupArg = list->parserSetupArg;
+		front->numParams = list->numParams;
+		list = front;
+	}
+	return (next_planner != NULL ? next_planner : standard_planner)(
+		query, text, options, list);
+}
+
+bool
+succposet_known_value(PlannerInfo *root, Node *node, Datum *value)
+{
+	ParamListInfo front = root->glob->boundParams;
+	ParamExternData workspace;
+	const ParamExternData *given;
+	const Param *parameter;
+
+	if (IsA(node, Const))
+	{
+		*value = ((Const *) node)->constvalue;
+		return !((Const *) node)->constisnull;
+	}
+	while (IsA(node, RelabelType))
+		node = (Node *) ((RelabelType *) node)->arg;
+	parameter = (const Param *) node;
+	if (!IsA(node, Param) || parameter->paramkind != PARAM_EXTERN ||
+		front == NULL || front->paramFetch != fetch_unless_large ||
+		parameter->paramid < 1 || parameter->paramid > front->numParams)
+		return false;
+	given = fetch(front->paramFetchArg, parameter->paramid, true, &workspace);
+	*value = given->value;
+	return given->ptype == parameter->paramtype && !given->isnull;
+}
+
+void
+succposet_parameters_init(void)
+{
+	next_planner = planner_hook;
+	planner_hook = plan_without_copies;
+}
