@@ -98,14 +98,22 @@ sp_rrr_bytes_so_far(const SpRrrWriter *bits)
 
 /* Reading. */
 extern void sp_rrr_open(SpRrr *rrr, SpCursor *cursor);
+
+/* For a position from rrr->leading_bits on, and for one before that. */
 extern bool sp_rrr_access_listed(const SpRrr *rrr, SpReader *reader,
 								 uint64_t position);
+
+SP_INLINE bool
+sp_rrr_access_leading(const SpRrr *rrr, SpReader *reader, uint64_t position)
+{
+	return sp_read_bits(reader, rrr->superblocks * 8 + position, 1);
+}
 
 SP_INLINE bool
 sp_rrr_access(const SpRrr *rrr, SpReader *reader, uint64_t position)
 {
 	if (position < rrr->leading_bits)
-		return sp_read_bits(reader, rrr->superblocks * 8 + position, 1);
+		return sp_rrr_access_leading(rrr, reader, position);
 	return sp_rrr_access_listed(rrr, reader, position);
 }
 

@@ -70,9 +70,44 @@ test_merged(const SpBicliqueLayout *layout, SpReader *reader, uint64_t a_entry,
 }
 
 /*
- * Lemma 7.  On a random order only the comparison of the layers is hard to
- * predict, so the dense case picks by masks where it might have branched.
+ * The dense case: "removed" went in a biclique that "survivor" outlasted, or
+ * shared.  On a random order nothing here is a branch that is hard to predict,
+ * and the time is that of the one read from the records.
  */
+SP_INLINE bool
+test_removed(const SpBicliqueLayout *layout, SpReader *reader,
+			 SpRelationKind kind, uint32_t removed, uint32_t index,
+			 uint32_t survivor, SpBicliqueNode survivor_node,
+			 bool survivor_is_lower)
+{
+	SpBiclique biclique = sp_biclique_get(layout, reader, index);
+	uint32_t column = removed - biclique.start;
+	bool second_side = column >= biclique.side;
+	uint64_t position;
+	uint64_t flag;
+	uint64_t settled;
+	uint64_t answer; /* the flag's, if it has one */
+
+	if (sp_unlikely(sp_biclique_holds(biclique, survivor)))
+		return true;
+	position = sp_biclique_record(biclique, survivor) +
+			   (column - (biclique.side & -(uint32_t) second_side));
+	flag = sp_biclique_flags(layout, reader, index, survivor_node);
+	settled =
+		sp_biclique_settled(kind, second_side, survivor_is_lower, flag) & 1;
+	answer = kind == SP_CLOSURE ? flag & settled : 0;
+
+	if (position >= layout->bits.leading_bits)
+		return settled ? answer
+					   : sp_rrr_access_listed(&layout->bits, reader, position);
+
+	/* A settled pair reads the first bit instead, which is in the cache. */
+	return answer |
+		   (~settled & sp_rrr_access_leading(&layout->bits, reader,
+											 position & (settled - 1)));
+}
+
+/* The query of Lemma 7. */
 SP_INLINE bool
 test_pair(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b,
 		  SpRelationKind kind)
@@ -83,14 +118,9 @@ test_pair(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b,
 	uint32_t a_layer = (uint32_t) a_entry & layout->layer_mask;
 	uint32_t b_layer = (uint32_t) b_entry & layout->layer_mask;
 	uint32_t removed = sp_min(a, b);
-	uint32_t survivor = sp_max(a, b);
+
+	/* Puts the entries in the order of removal, without a branch. */
 	uint64_t swap = (a_entry ^ b_entry) & -(uint64_t) (b < a);
-	uint32_t index;
-	uint32_t column;
-	bool second_side;
-	SpBiclique biclique;
-	uint64_t flags;
-	bool bit;
 
 	/* Where Flatten had nothing to do, a layer is an antichain. */
 	if (a_layer + (layout->flat_ranks.width == 0) > b_layer)
@@ -99,19 +129,10 @@ test_pair(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b,
 		return test_flattened(layout, reader, a, b, a_layer);
 	if (removed >= layout->merged_at[b_layer])
 		return test_merged(layout, reader, a_entry, b_entry);
-
-	index = sp_biclique_unpack_node(layout, a_entry ^ swap).biclique;
-	biclique = sp_biclique_get(layout, reader, index);
-	if (sp_unlikely(survivor - biclique.start < 2 * biclique.side))
-		return true;
-	flags = sp_biclique_flags(layout, reader, index,
-							  sp_biclique_unpack_node(layout, b_entry ^ swap));
-	column = removed - biclique.start;
-	second_side = column >= biclique.side;
-	column -= biclique.side & -(uint32_t) second_side;
-	bit = sp_rrr_access(&layout->bits, reader,
-						sp_biclique_record(biclique, survivor) + column);
-	return sp_biclique_related(kind, second_side, a < b, bit, flags) & 1;
+	return test_removed(
+		layout, reader, kind, removed,
+		sp_biclique_unpack_node(layout, a_entry ^ swap).biclique, sp_max(a, b),
+		sp_biclique_unpack_node(layout, b_entry ^ swap), a < b);
 }
 
 static bool

@@ -157,6 +157,12 @@ sp_biclique_get(const SpBicliqueLayout *layout, SpReader *reader,
 						entry >> layout->records_shift};
 }
 
+SP_INLINE bool
+sp_biclique_holds(SpBiclique biclique, uint32_t node)
+{
+	return node - biclique.start < 2 * biclique.side;
+}
+
 /* The position of a survivor's record. */
 SP_INLINE uint64_t
 sp_biclique_record(SpBiclique biclique, uint32_t survivor)
@@ -167,8 +173,8 @@ sp_biclique_record(SpBiclique biclique, uint32_t survivor)
 }
 
 /*
- * The flags that a biclique gave to a survivor and the nodes that follow it in
- * its layer: "count" of them, at most SP_READ_BITS, with any bits above.
+ * The flags that a biclique gave to a survivor and, up to SP_READ_BITS in all,
+ * to the nodes that follow it in its layer.
  */
 SP_INLINE uint64_t
 sp_biclique_flags(const SpBicliqueLayout *layout, SpReader *reader,
@@ -185,8 +191,9 @@ sp_biclique_flags(const SpBicliqueLayout *layout, SpReader *reader,
 }
 
 /*
- * The Key Lemma, read backwards: the relations between nodes on one side of a
- * biclique and survivors, from the records' bits and flags, bit by bit.
+ * The Key Lemma, read backwards: for nodes on one side of a biclique and
+ * survivors, bit by bit, whether the flag means that the record is not of that
+ * side.  The flag is then the answer in the closure, and for covers it is no.
  *
  * In the closure, a survivor that is related to any node of the nearer side is
  * related to all of the farther.  The flag says that it is related to all of
@@ -195,14 +202,12 @@ sp_biclique_flags(const SpBicliqueLayout *layout, SpReader *reader,
  * most, and the flag is set for the second.
  */
 SP_INLINE uint64_t
-sp_biclique_related(SpRelationKind kind, bool second_side,
-					bool survivor_is_lower, uint64_t bits, uint64_t flags)
+sp_biclique_settled(SpRelationKind kind, bool second_side,
+					bool survivor_is_lower, uint64_t flags)
 {
-	uint64_t farther = -(uint64_t) (second_side != survivor_is_lower);
-
 	if (kind == SP_EDGES)
-		return bits & (flags ^ ((uint64_t) second_side - 1));
-	return (bits & flags) | ((bits | flags) & farther);
+		return flags ^ -(uint64_t) second_side;
+	return flags ^ -(uint64_t) (second_side == survivor_is_lower);
 }
 
 /* The position in a merge step's matrix, whose rows have "width" bits. */

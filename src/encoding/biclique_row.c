@@ -64,27 +64,45 @@ run_merged(Row *row, Run run)
 	return sp_rrr_scan(&row->scan, position, row->down ? 1 : width, run.count);
 }
 
+/*
+ * Reads the relations that "flags" leave open from a biclique's records.  They
+ * start at the given pair and go on at "stride".
+ */
+static uint64_t
+read_records(Row *row, SpBiclique biclique, uint32_t removed,
+			 uint32_t survivor, uint64_t flags, uint32_t stride, uint32_t count)
+{
+	uint32_t column = removed - biclique.start;
+	bool second_side = column >= biclique.side;
+	uint64_t settled = sp_biclique_settled(
+		row->kind, second_side, row->down == (removed == row->number), flags);
+	uint64_t related = row->kind == SP_CLOSURE ? flags & settled : 0;
+
+	if ((~settled & sp_mask(count)) == 0)
+		return related;
+	if (second_side)
+		column -= biclique.side;
+	return related |
+		   (~settled &
+			sp_rrr_scan(&row->scan,
+						sp_biclique_record(biclique, survivor) + column,
+						stride, count));
+}
+
 /* The run was removed first, so the node's own record speaks of it. */
 static uint64_t
 run_removed(Row *row, Run run)
 {
 	SpBiclique biclique =
 		sp_biclique_get(row->layout, row->reader, run.node.biclique);
-	uint32_t column = run.first - biclique.start;
-	bool second_side = column >= biclique.side;
 	uint64_t flags;
-	uint64_t bits;
 
-	if (row->number - biclique.start < 2 * biclique.side)
+	if (sp_biclique_holds(biclique, row->number))
 		return UINT64_MAX;
 	flags = sp_biclique_flags(row->layout, row->reader, run.node.biclique,
 							  row->node);
-	bits = sp_rrr_scan(&row->scan,
-					   sp_biclique_record(biclique, row->number) + column -
-						   (second_side ? biclique.side : 0),
-					   1, run.count);
-	return sp_biclique_related(row->kind, second_side, !row->down, bits,
-							   -(flags & 1));
+	return read_records(row, biclique, run.first, row->number, -(flags & 1), 1,
+						run.count);
 }
 
 /* The node was removed first, so it has one bit in each record of the run. */
@@ -93,30 +111,17 @@ run_surviving(Row *row, Run run)
 {
 	SpBiclique biclique =
 		sp_biclique_get(row->layout, row->reader, row->node.biclique);
-	uint32_t column = row->number - biclique.start;
-	bool second_side = column >= biclique.side;
 	uint64_t flags = 0;
-	uint64_t bits;
 
-	if (run.first - biclique.start < 2 * biclique.side)
+	if (sp_biclique_holds(biclique, run.first))
 		return UINT64_MAX;
 	for (uint32_t i = 0; i < run.count; i += 32, run.node.rank -= 32)
 		flags |= (sp_biclique_flags(row->layout, row->reader,
 									row->node.biclique, run.node) &
 				  UINT32_MAX)
 				 << i;
-
-	/* The flags alone may settle the whole run. */
-	bits = sp_biclique_related(row->kind, second_side, row->down, 0, flags);
-	if (((bits ^ sp_biclique_related(row->kind, second_side, row->down,
-									 UINT64_MAX, flags)) &
-		 sp_mask(run.count)) == 0)
-		return bits;
-	bits = sp_rrr_scan(&row->scan,
-					   sp_biclique_record(biclique, run.first) + column -
-						   (second_side ? biclique.side : 0),
-					   biclique.side, run.count);
-	return sp_biclique_related(row->kind, second_side, row->down, bits, flags);
+	return read_records(row, biclique, row->number, run.first, flags,
+						biclique.side, run.count);
 }
 
 static void

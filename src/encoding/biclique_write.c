@@ -108,7 +108,7 @@ touched(const Output *out, const Sides *sides, bool second, uint32_t node,
 	return 0;
 }
 
-/* The Key Lemma; sp_biclique_related() reads what these two make. */
+/* The Key Lemma; sp_biclique_settled() reads what these two make. */
 SP_INLINE Record
 closure_record(const Output *out, const Sides *sides, uint32_t node,
 			   uint32_t antichain)
