@@ -1,0 +1,133 @@
+/*
+ * The graphs of the specimens.
+ */
+#include "specimens.h"
+
+/* Sets of options, in the numbering of test_options(). */
+#define UNDER(encoding, index) (1U << (5 * (index) + (encoding)))
+#define EVERY_INDEX(encoding)                                                 \
+	(UNDER(encoding, SP_INDEX_CLOSURE) |                                      \
+	 UNDER(encoding, SP_INDEX_REDUCTION) | UNDER(encoding, SP_INDEX_BOTH))
+#define ALL_OPTIONS ((1U << TEST_OPTIONS) - 1)
+
+static TestGraph
+empty(void)
+{
+	return (TestGraph){0};
+}
+
+static TestGraph
+one_loop(void)
+{
+	return test_graph_from_bits(1, 1);
+}
+
+static TestGraph
+cycles(void)
+{
+	TestGraph graph = test_digraph(30, 50, 1);
+
+	test_graph_add(&graph, 3, 30);
+	test_graph_add(&graph, 30, 3);
+	test_graph_add(&graph, 31, 31);
+	graph.vertices++;
+	return graph;
+}
+
+static TestGraph
+tree(void)
+{
+	TestGraph graph = test_tree(100, 0.2, 2);
+
+	test_graph_scatter_keys(&graph, 2);
+	return graph;
+}
+
+static TestGraph
+inverted_tree(void)
+{
+	TestGraph graph = test_tree(70, 0.1, 3);
+
+	test_graph_reverse(&graph);
+	return graph;
+}
+
+static TestGraph
+layers(void)
+{
+	return test_kleitman_rothschild(96, 4);
+}
+
+static TestGraph
+narrow(void)
+{
+	return test_narrow(120, 3, 5);
+}
+
+static TestGraph
+woven(void)
+{
+	return test_woven(128, 4, 6);
+}
+
+/* Hubs that share leaves: rows of many runs, and long lists at both ends. */
+static TestGraph
+hubs(void)
+{
+	TestGraph graph = {0};
+	TestRandom random = {7};
+
+	for (uint32_t hub = 0; hub < 12; hub++)
+		for (uint32_t leaf = 12; leaf < 200; leaf++)
+			if (leaf < 20 || test_chance(&random, 0.3))
+				test_graph_add(&graph, hub, leaf);
+	return graph;
+}
+
+/* Dense layers, with "count" roots whose covers skip the middle one. */
+static TestGraph
+skipping(uint32_t n, uint32_t count)
+{
+	TestGraph graph = {0};
+	TestRandom random = {8};
+
+	for (uint32_t a = 0; a < 2 * n; a++)
+		for (uint32_t b = (a / n + 1) * n; b < (a / n + 2) * n; b++)
+			if (test_chance(&random, 0.6))
+				test_graph_add(&graph, a, b);
+	for (uint32_t a = 3 * n; a < 3 * n + count; a++)
+		for (uint32_t b = 2 * n; b < 3 * n; b++)
+			if (b == 2 * n || test_chance(&random, count > 1 ? 0.5 : 0))
+				test_graph_add(&graph, a, b);
+	return graph;
+}
+
+static TestGraph
+one_long_cover(void)
+{
+	return skipping(40, 1);
+}
+
+static TestGraph
+long_covers(void)
+{
+	return skipping(24, 40);
+}
+
+const TestSpecimen test_specimens[TEST_SPECIMENS] = {
+	{"empty", SP_KEY_INTEGER, empty, EVERY_INDEX(SP_ENCODING_AUTO)},
+	{"one_loop", SP_KEY_BYTEA, one_loop, ALL_OPTIONS},
+	{"cycles", SP_KEY_TEXT, cycles, ALL_OPTIONS},
+	{"tree", SP_KEY_INTEGER, tree, EVERY_INDEX(SP_ENCODING_INTERVALS)},
+	{"inverted_tree", SP_KEY_UUID, inverted_tree,
+	 UNDER(SP_ENCODING_INTERVALS, SP_INDEX_CLOSURE)},
+	{"layers", SP_KEY_INTEGER, layers, ALL_OPTIONS},
+	{"narrow", SP_KEY_BYTEA, narrow,
+	 UNDER(SP_ENCODING_CHAINS, SP_INDEX_CLOSURE) |
+		 UNDER(SP_ENCODING_BICLIQUE, SP_INDEX_CLOSURE)},
+	{"woven", SP_KEY_INTEGER, woven, EVERY_INDEX(SP_ENCODING_BICLIQUE)},
+	{"hubs", SP_KEY_INTEGER, hubs, EVERY_INDEX(SP_ENCODING_INTERVALS)},
+	{"one_long_cover", SP_KEY_INTEGER, one_long_cover,
+	 EVERY_INDEX(SP_ENCODING_MATRIX)},
+	{"long_covers", SP_KEY_INTEGER, long_covers,
+	 EVERY_INDEX(SP_ENCODING_BICLIQUE)}};

@@ -1,0 +1,22 @@
+/*
+ * A few small values that between them use every layout of the stored format:
+ * each encoding, index, form of covers, key type and kind of dictionary.  The
+ * fixtures are made from them, and the fuzzer damages them.
+ */
+#ifndef TEST_SPECIMENS_H
+#define TEST_SPECIMENS_H
+
+#include "values.h"
+
+typedef struct TestSpecimen
+{
+	const char *name;
+	SpKeyType type;
+	TestGraph (*graph)(void);
+	uint32_t options; /* bit i: it is built under test_options(i) */
+} TestSpecimen;
+
+#define TEST_SPECIMENS 11
+extern const TestSpecimen test_specimens[TEST_SPECIMENS];
+
+#endif
