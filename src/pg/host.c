@@ -105,7 +105,7 @@ sp_alloc(size_t size)
 void *
 sp_alloc_zero(size_t size)
 {
-	const size_t step = (size_t) 64 << 20;
+	const size_t step = HUGE_PAGE_BYTES;
 	char *block = sp_alloc(size);
 
 	for (; size > step; size -= step)
