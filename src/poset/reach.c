@@ -8,13 +8,39 @@
 
 #include "base/sort.h"
 
+/* A forest's labels give one run, if they number the nodes as the value does.
+ */
+static bool
+labelled_run(SpPoset *poset, uint32_t node, SpDirection direction,
+			 SpVector *runs)
+{
+	const SpLabels *labels = &poset->labels;
+	uint64_t last;
+
+	if (labels->kind != (SpLabelsKind) direction ||
+		labels->widths[direction][SP_LABEL_NUMBER] != 0)
+		return false;
+	last =
+		node + sp_read_bits(&poset->reader,
+							labels->bit + (uint64_t) node * labels->width +
+								labels->offsets[direction][SP_LABEL_SUBTREE],
+							labels->widths[direction][SP_LABEL_SUBTREE]);
+	if (last >= poset->nodes)
+		sp_raise_damaged("A subtree holds nodes that do not exist.");
+	sp_vector_add(runs, node);
+	sp_vector_add(runs, (uint32_t) last);
+	return true;
+}
+
 bool
 sp_node_runs(SpPoset *poset, uint32_t node, SpDirection direction,
 			 SpVector *runs)
 {
 	const SpRelation *closure = &poset->closure;
 
-	return poset->has_closure && closure->encoding->runs != NULL &&
+	if (!poset->has_closure)
+		return labelled_run(poset, node, direction, runs);
+	return closure->encoding->runs != NULL &&
 		   closure->encoding->runs(closure, &poset->reader, node, direction,
 								   runs);
 }
@@ -54,12 +80,11 @@ sp_node_follow(SpPoset *poset, uint32_t node, SpDirection direction,
 	sp_node_neighbours(poset, node, direction, out);
 }
 
-bool
+void
 sp_runs_merge(SpVector *runs)
 {
 	size_t count = runs->count / 2;
 	uint64_t *sorted = sp_new(uint64_t, count);
-	bool overlap = false;
 
 	for (size_t i = 0; i < count; i++)
 		sorted[i] =
@@ -78,14 +103,10 @@ sp_runs_merge(SpVector *runs)
 			sp_vector_add(runs, last);
 		}
 		else
-		{
-			overlap = true;
 			runs->items[runs->count - 1] =
 				sp_max(runs->items[runs->count - 1], last);
-		}
 	}
 	sp_free(sorted);
-	return overlap;
 }
 
 static bool

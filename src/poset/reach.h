@@ -1,7 +1,7 @@
 /*
  * The descendants or the ancestors of some nodes, a few at a time.
  *
- * They come from the cheapest source that the value has: the encoding's runs;
+ * They come from the cheapest source that the value has: runs of numbers;
  * a breadth-first walk along the covers; or rows of the closure, a word at a
  * time.  So the order depends on the options, except that equivalent elements
  * are always side by side.
@@ -80,8 +80,8 @@ extern uint32_t sp_reach_count(SpPoset *poset, const uint32_t *nodes,
 extern bool sp_node_runs(SpPoset *poset, uint32_t node, SpDirection direction,
 						 SpVector *runs);
 
-/* Sorts runs and joins those that overlap.  Returns whether any did. */
-extern bool sp_runs_merge(SpVector *runs);
+/* Sorts runs and joins those that overlap. */
+extern void sp_runs_merge(SpVector *runs);
 
 /* Sets the bits of a node and all that it reaches.  Needs the closure. */
 extern void sp_node_row(SpPoset *poset, uint32_t node, SpDirection direction,

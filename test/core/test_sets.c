@@ -12,6 +12,7 @@
 
 #include "host.h"
 #include "oracle.h"
+#include "stored.h"
 #include "values.h"
 
 #include "poset/arrange.h"
@@ -535,6 +536,84 @@ small_answers_are_cheap(void **state)
 	test_graph_free(&graph);
 }
 
+/* Finding the root, counting, and comparing two subtrees read little of them.
+ */
+static void
+check_passed_over(TestGraph *graph, SpIndex index, uint32_t shared)
+{
+	TestValue value;
+	SpPoset *poset = &value.poset;
+	SpVector roots = {0};
+	SpVector common = {0};
+	uint32_t one;
+	uint32_t two;
+
+	test_value_build(&value, graph, SP_KEY_INTEGER,
+					 (SpOptions){.index = index});
+	one = test_node(&value, 1);
+	two = test_node(&value, 2);
+	test_count_reads(&poset->reader);
+	test_reads = 0;
+	sp_extremes(poset, SP_UP, &roots);
+	assert_int_equal(roots.count, 1);
+	assert_int_equal(sp_reach_count(poset, roots.items, 1, SP_DOWN,
+									SP_NO_LIMIT, SP_NO_LIMIT),
+					 graph->vertices);
+	sp_nearest_common(poset, one, two, SP_DOWN, &common);
+	assert_in_range(test_reads, 1, 200);
+	test_stop_counting(&poset->reader);
+
+	assert_int_equal(common.count, shared != SP_NONE);
+	if (shared != SP_NONE)
+		assert_int_equal(common.items[0], test_node(&value, shared));
+	sp_vector_free(&roots);
+	sp_vector_free(&common);
+	test_value_free(&value);
+}
+
+static void
+large_subtrees_are_passed_over(void **state)
+{
+	TestGraph graph = {0};
+
+	for (uint32_t v = 1; v < 20000; v++)
+		test_graph_add(&graph, (v - 1) / 3, v);
+	check_passed_over(&graph, SP_INDEX_CLOSURE, SP_NONE);
+	check_passed_over(&graph, SP_INDEX_REDUCTION, SP_NONE);
+
+	/* Now 1 and 2 share a ninth of the tree. */
+	test_graph_add(&graph, 2, 4);
+	check_passed_over(&graph, SP_INDEX_CLOSURE, 4);
+	test_graph_free(&graph);
+}
+
+/* Upward, the runs of chains end with their node. */
+static void
+long_chains_are_passed_over(void **state)
+{
+	TestGraph graph = {0};
+	TestValue value;
+	SpVector common = {0};
+	uint32_t n = 20000;
+
+	/* One chain, which forks halfway. */
+	for (uint32_t v = 1; v < n; v++)
+		test_graph_add(&graph, v > n / 2 + 1 ? v - 2 : v - 1, v);
+	test_value_build(&value, &graph, SP_KEY_INTEGER,
+					 (SpOptions){.encoding = SP_ENCODING_CHAINS});
+	test_count_reads(&value.poset.reader);
+	test_reads = 0;
+	sp_nearest_common(&value.poset, test_node(&value, n - 1),
+					  test_node(&value, n - 2), SP_UP, &common);
+	assert_in_range(test_reads, 1, 300);
+	test_stop_counting(&value.poset.reader);
+	assert_int_equal(common.count, 1);
+	assert_int_equal(common.items[0], test_node(&value, n / 2));
+	sp_vector_free(&common);
+	test_value_free(&value);
+	test_graph_free(&graph);
+}
+
 typedef struct Damage
 {
 	TestValue *value;
@@ -613,6 +692,8 @@ main(void)
 		cmocka_unit_test(graphs_with_cycles),
 		cmocka_unit_test(hubs),
 		cmocka_unit_test(small_answers_are_cheap),
+		cmocka_unit_test(large_subtrees_are_passed_over),
+		cmocka_unit_test(long_chains_are_passed_over),
 		cmocka_unit_test(damaged_bytes),
 	};
 
