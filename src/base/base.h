@@ -72,6 +72,18 @@ sp_load64(const uint8_t *bytes)
 	return word;
 }
 
+SP_INLINE uint32_t
+sp_load32(const uint8_t *bytes)
+{
+	uint32_t word;
+
+	memcpy(&word, bytes, sizeof(word));
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+	word = __builtin_bswap32(word);
+#endif
+	return word;
+}
+
 SP_INLINE void
 sp_store64(uint8_t *bytes, uint64_t word)
 {

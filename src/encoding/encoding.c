@@ -6,6 +6,16 @@
 /* No other encoding's fields are smaller than the matrix of so few nodes. */
 #define MATRIX_NODES 12
 
+/* A graph is dense if one pair of nodes in so many is an edge. */
+#define DENSE_PAIRS_PER_EDGE 512
+#define DENSE_LEAST_NODES (4 * DENSE_PAIRS_PER_EDGE)
+
+#define CANDIDATES 3
+
+/* From the fastest to query. */
+static const SpEncodingId candidates[CANDIDATES] = {
+	SP_ENCODING_INTERVALS, SP_ENCODING_CHAINS, SP_ENCODING_BICLIQUE};
+
 /* By SpRelationKind and SpEncodingId. */
 static const SpEncoding *const encodings[][SP_ENCODING_MATRIX + 1] = {
 	[SP_CLOSURE] = {[SP_ENCODING_INTERVALS] = &sp_intervals,
@@ -34,34 +44,41 @@ write_one(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 }
 
 /*
- * Encodings are tried from the cheapest to build and fastest to query, and a
- * later one must be a tenth smaller to win.  Each is given the best size so
- * far as its budget, so those that cannot win give up early.  The size of the
- * matrix is known beforehand; it is the first budget, and the last resort.
+ * A slower encoding must be a tenth smaller than a faster one to win.  Each is
+ * given the size to beat as its budget, so those that cannot win give up
+ * early; it pays to try the likely winner first.  The size of the matrix is
+ * known beforehand.  It is the first budget, and the last resort.
  */
 static SpOutcome
 write_best(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 		   uint64_t budget, uint32_t *number)
 {
-	static const SpEncodingId candidates[] = {
-		SP_ENCODING_INTERVALS, SP_ENCODING_CHAINS, SP_ENCODING_BICLIQUE};
 	uint64_t matrix_bytes = (uint64_t) dag->nodes * (dag->nodes - 1) / 16;
-	uint64_t to_beat = sp_min(budget, matrix_bytes);
+	bool is_dense = dag->nodes >= DENSE_LEAST_NODES &&
+					dag->edges >= matrix_bytes * 16 / DENSE_PAIRS_PER_EDGE;
 	uint32_t *trial_number = sp_new(uint32_t, dag->nodes);
 	SpWriter best = {0};
+	size_t best_place = 0;
 	SpOutcome outcome = SP_TOO_LARGE;
 
-	for (size_t i = 0; i < sp_lengthof(candidates); i++)
+	for (size_t i = 0; i < CANDIDATES; i++)
 	{
+		size_t place = is_dense ? (i + CANDIDATES - 1) % CANDIDATES : i;
+		uint64_t to_beat = sp_min(budget, matrix_bytes);
 		SpWriter trial = {0};
-		SpOutcome tried =
-			write_one(&trial, dag, kind, candidates[i], to_beat, trial_number);
+		SpOutcome tried;
 
+		if (outcome == SP_WRITTEN)
+			to_beat = sp_min(to_beat, place < best_place
+										  ? sp_writer_size(&best) * 10 / 9
+										  : sp_writer_size(&best) * 9 / 10);
+		tried = write_one(&trial, dag, kind, candidates[place], to_beat,
+						  trial_number);
 		if (tried == SP_WRITTEN)
 		{
 			sp_writer_free(&best);
 			best = trial;
-			to_beat = sp_writer_size(&best) * 9 / 10;
+			best_place = place;
 			memcpy(number, trial_number, dag->nodes * sizeof(uint32_t));
 		}
 		if (outcome != SP_WRITTEN && tried != SP_TOO_LARGE)

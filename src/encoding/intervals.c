@@ -3,10 +3,13 @@
  */
 #include "encoding/intervals.h"
 
+#include "base/cpu.h"
 #include "bits/packed.h"
 
 typedef struct Layout
 {
+	bool has_map;
+	uint64_t map; /* byte offset */
 	SpPacked records;
 	uint64_t own_mask;
 	uint64_t filter_scale;
@@ -93,10 +96,30 @@ search_row(const Layout *layout, SpReader *reader, uint64_t record,
 	return search_runs(layout, reader, row, code + 1, number);
 }
 
+SP_INLINE uint64_t
+record_of(const Layout *layout, SpReader *reader, uint32_t node)
+{
+	uint64_t index = node;
+
+	if (layout->has_map)
+	{
+		uint64_t word =
+			sp_read64(reader, layout->map + index / SP_MAP_NODES * 8);
+		uint32_t through = (uint32_t) word
+						   << (SP_MAP_NODES - 1 - node % SP_MAP_NODES);
+
+		/* The node's own bit is now the top one.  A branch would often miss.
+		 */
+		index = ((word >> 32) + sp_popcount(through)) &
+				-(uint64_t) (through >> 31);
+	}
+	return sp_packed_get(&layout->records, reader, index);
+}
+
 SP_INLINE bool
 in_runs(const Layout *layout, SpReader *reader, uint32_t node, uint32_t number)
 {
-	uint64_t record = sp_packed_get(&layout->records, reader, node);
+	uint64_t record = record_of(layout, reader, node);
 	uint32_t filter_bit = (uint32_t) (number * layout->filter_scale >> 32);
 	uint32_t in_own = number - node <= (record & layout->own_mask);
 
@@ -106,22 +129,33 @@ in_runs(const Layout *layout, SpReader *reader, uint32_t node, uint32_t number)
 	return in_own;
 }
 
-static bool
-test_down(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b)
+SP_INLINE bool
+test(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b)
 {
-	return in_runs(layout_of(relation), reader, a, b);
+	const Layout *layout = layout_of(relation);
+	bool is_down = layout->direction == SP_DOWN;
+
+	return in_runs(layout, reader, is_down ? a : b, is_down ? b : a);
 }
 
 static bool
-test_up(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b)
+test_portable(const SpRelation *relation, SpReader *reader, uint32_t a,
+			  uint32_t b)
 {
-	return in_runs(layout_of(relation), reader, b, a);
+	return test(relation, reader, a, b);
+}
+
+static SP_TARGET_AVX2 bool
+test_avx2(const SpRelation *relation, SpReader *reader, uint32_t a, uint32_t b)
+{
+	return test(relation, reader, a, b);
 }
 
 static void
 intervals_open(SpRelation *relation, SpCursor *cursor)
 {
 	Layout *layout = (Layout *) (void *) relation->layout;
+	uint64_t records;
 
 	layout->direction = (SpDirection) sp_open_field(cursor, SP_UP);
 	layout->own_bits = (uint32_t) sp_open_field(cursor, 31);
@@ -129,13 +163,17 @@ intervals_open(SpRelation *relation, SpCursor *cursor)
 	layout->filter_bits = (uint32_t) sp_open_field(cursor, 32);
 	layout->filter_scale =
 		sp_filter_scale(layout->filter_bits, relation->nodes);
-	sp_packed_open(&layout->records, cursor, relation->nodes);
+	records = sp_open_field(cursor, relation->nodes);
+	layout->has_map = records < relation->nodes;
+	if (layout->has_map)
+		layout->map = sp_open_region(cursor, sp_map_bytes(relation->nodes));
+	sp_packed_open(&layout->records, cursor, records);
 	layout->number_bits = sp_width(relation->nodes - 1);
 	layout->run_count = (uint32_t) sp_open_field(cursor, UINT32_MAX);
 	sp_packed_open(&layout->runs, cursor, layout->run_count);
 	layout->directories =
 		sp_open_region(cursor, sp_open_field(cursor, SP_MAX_VALUE_BYTES));
-	relation->test = layout->direction == SP_DOWN ? test_down : test_up;
+	relation->test = sp_cpu_level() >= SP_CPU_AVX2 ? test_avx2 : test_portable;
 }
 
 static void
@@ -160,7 +198,7 @@ intervals_runs(const SpRelation *relation, SpReader *reader, uint32_t node,
 
 	if (direction != layout->direction)
 		return false;
-	record = sp_packed_get(&layout->records, reader, node);
+	record = record_of(layout, reader, node);
 	add_run(relation, runs, node, record & layout->own_mask);
 	if (record >> layout->own_bits == 0)
 		return true;

@@ -6,7 +6,12 @@
  * any, are its row.  The graph is turned upside down if that is smaller.
  *
  * Space: a record per node, and two numbers per run of each distinct row.
- * Time: one read for most pairs, and SP_INTERVALS_MAX_READS at worst.
+ * Time: one record for most pairs, and SP_INTERVALS_MAX_READS reads at worst.
+ *
+ * Where leaves are many they share record 0, which keeps the other records in
+ * the processor's cache.  A word for every SP_MAP_NODES nodes then holds a bit
+ * for each that has a record of its own, and above those the count of all such
+ * nodes before them.
  *
  * A record holds, from its lowest bit:
  *   - the length of the node's own run, less one;
@@ -39,8 +44,10 @@
 #define SP_DIRECTORY_LEVELS 3
 #define SP_MAX_ENTRY_BYTES 4
 
-/* The record, the directory's start, two reads per table, and the probes. */
-#define SP_INTERVALS_MAX_READS (2 + 2 * SP_DIRECTORY_LEVELS + SP_ROW_PROBES)
+#define SP_MAP_NODES 32
+
+/* The map, the record, the directory, two reads per table, and the probes. */
+#define SP_INTERVALS_MAX_READS (3 + 2 * SP_DIRECTORY_LEVELS + SP_ROW_PROBES)
 
 /* Runs "first" up to "first + count" of SpRuns. */
 typedef struct SpRowPlace
@@ -70,6 +77,12 @@ extern bool sp_directory_add(SpBuffer *out, const SpRuns *runs,
 /* intervals_write.c */
 extern SpOutcome sp_intervals_write(SpWriter *writer, const SpDag *dag,
 									uint64_t budget, uint32_t *number);
+
+SP_INLINE uint64_t
+sp_map_bytes(uint32_t nodes)
+{
+	return ((uint64_t) nodes + SP_MAP_NODES - 1) / SP_MAP_NODES * 8;
+}
 
 /* The filter bit of number x is (x * scale) >> 32. */
 SP_INLINE uint64_t

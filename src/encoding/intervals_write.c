@@ -74,12 +74,56 @@ row_owner(const SpRuns *runs, const SpAdjacency *children, uint32_t node)
 	return SP_NONE;
 }
 
+/*
+ * Writes records[1] to records[nodes], leaving out those of leaves if that
+ * saves a quarter of the space.  It overwrites them.
+ */
+static void
+pack_records(SpWriter *writer, uint64_t *records, uint32_t nodes)
+{
+	uint64_t all_bits = 0;
+	uint32_t count = 1;
+	uint8_t *map;
+
+	for (uint32_t i = 1; i <= nodes; i++)
+	{
+		all_bits |= records[i];
+		count += records[i] != 0;
+	}
+	if (sp_map_bytes(nodes) * 8 + (uint64_t) count * sp_width(all_bits) >
+		(uint64_t) nodes * sp_width(all_bits) / 4 * 3)
+	{
+		sp_write_field(writer, nodes);
+		sp_packed_write64(writer, records + 1, nodes);
+		return;
+	}
+	sp_write_field(writer, count);
+	map = sp_buffer_extend(&writer->regions, sp_map_bytes(nodes));
+	records[0] = 0;
+	count = 0;
+	for (uint32_t first = 0; first < nodes; first += SP_MAP_NODES, map += 8)
+	{
+		uint64_t word = (uint64_t) count << 32;
+
+		sp_poll(first);
+		for (uint32_t i = 0; i < SP_MAP_NODES && first + i < nodes; i++)
+			if (records[1 + first + i] != 0)
+			{
+				word |= (uint64_t) 1 << i;
+				records[++count] = records[1 + first + i];
+			}
+		sp_store64(map, word);
+	}
+	sp_packed_write64(writer, records, (size_t) count + 1);
+}
+
 static void
 write_records(SpWriter *writer, const SpRuns *runs, const SpDag *dag,
 			  SpDirection direction, Directories *directories)
 {
 	const uint32_t *number = runs->forest.number;
-	uint64_t *records = sp_new(uint64_t, dag->nodes);
+	uint64_t *space = sp_new(uint64_t, (size_t) dag->nodes + 1);
+	uint64_t *records = space + 1;
 	uint32_t own_bits = 0;
 	uint32_t filter_bits;
 	uint64_t scale;
@@ -110,8 +154,8 @@ write_records(SpWriter *writer, const SpRuns *runs, const SpDag *dag,
 	sp_write_field(writer, direction);
 	sp_write_field(writer, own_bits);
 	sp_write_field(writer, filter_bits);
-	sp_packed_write64(writer, records, dag->nodes);
-	sp_free(records);
+	pack_records(writer, space, dag->nodes);
+	sp_free(space);
 }
 
 /* A run is its first number, then its length less one. */

@@ -19,7 +19,7 @@ hash_keys(const void *items, uint64_t seed, uint64_t *hashes)
 		sp_poll(i);
 		hashes[i] = keys->type == SP_KEY_INTEGER
 						? sp_hash_number((uint64_t) key.number - least, seed)
-						: sp_hash_bytes(key.bytes, key.length, seed);
+						: sp_hash_key(key.bytes, key.length, seed);
 	}
 }
 
@@ -174,11 +174,18 @@ same_bytes(SpReader *reader, uint64_t offset, const uint8_t *bytes,
 	uint64_t word = 0;
 
 	if (length < 8)
-	{
-		for (size_t i = 0; i < length; i++)
-			word |= (uint64_t) bytes[i] << (8 * i);
 		return (sp_read64(reader, offset) & sp_mask(8 * (uint32_t) length)) ==
-			   word;
+			   sp_load_short(bytes, length);
+	if (length <= SP_SHORT_KEY_BYTES)
+	{
+#pragma GCC unroll 4
+		for (size_t i = 0; i < SP_SHORT_KEY_BYTES; i += 8)
+		{
+			size_t at = sp_min(i, length - 8);
+
+			word |= sp_read64(reader, offset + at) ^ sp_load64(bytes + at);
+		}
+		return word == 0;
 	}
 
 	/* The last word overlaps the one before it. */
@@ -189,24 +196,29 @@ same_bytes(SpReader *reader, uint64_t offset, const uint8_t *bytes,
 	return word == 0;
 }
 
+bool
+sp_dictionary_confirm_bytes(const SpDictionary *dictionary, SpReader *reader,
+							uint32_t guess, const uint8_t *bytes,
+							size_t length)
+{
+	uint64_t held_length;
+	uint64_t start = locate(dictionary, reader, guess, &held_length);
+
+	return held_length == length &&
+		   same_bytes(reader, dictionary->bytes + start, bytes, length);
+}
+
 uint32_t
 sp_dictionary_find_bytes(const SpDictionary *dictionary, SpReader *reader,
 						 const uint8_t *bytes, size_t length)
 {
-	uint64_t element = sp_perfect_hash_get(
-		&dictionary->hash, reader,
-		sp_hash_bytes(bytes, length, dictionary->hash.seed));
-	uint64_t held_length;
-	uint64_t start;
+	uint32_t guess =
+		sp_dictionary_guess_bytes(dictionary, reader, bytes, length);
 
-	if (sp_unlikely(element >= dictionary->count))
-		return SP_NONE;
-	start = locate(dictionary, reader, element, &held_length);
-	if (sp_likely(
-			held_length == length &&
-			same_bytes(reader, dictionary->bytes + start, bytes, length)))
-		return (uint32_t) element;
-	return SP_NONE;
+	return guess != SP_NONE && sp_dictionary_confirm_bytes(
+								   dictionary, reader, guess, bytes, length)
+			   ? guess
+			   : SP_NONE;
 }
 
 SpKey

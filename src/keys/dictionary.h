@@ -5,6 +5,9 @@
  * of their range find their element in a table with a slot for each number in
  * the range; all other keys find it by a perfect hash.
  *
+ * A search is a guess, which is right if the key is there at all, and then a
+ * comparison.  A caller whose answer is "no" either way can skip the second.
+ *
  * Space: the keys, and 1 to 2 element numbers per key.
  * Time: one read by the direct table; by hash two, and the comparison.
  */
@@ -39,41 +42,72 @@ extern void sp_dictionary_write(SpWriter *writer, const SpKeyList *keys,
 								const uint32_t *element_of, uint32_t seed);
 extern void sp_dictionary_open(SpDictionary *dictionary, SpCursor *cursor);
 
-/* The element with these bytes as its key, or SP_NONE. */
-extern uint32_t sp_dictionary_find_bytes(const SpDictionary *dictionary,
-										 SpReader *reader,
-										 const uint8_t *bytes, size_t length);
-
 /* The key of an element.  Its bytes replace the contents of "scratch". */
 extern SpKey sp_dictionary_key(const SpDictionary *dictionary,
 							   SpReader *reader, uint32_t element,
 							   SpBuffer *scratch);
 
-/* The element with this integer key, or SP_NONE. */
+/* The only element that can have this key, or SP_NONE. */
 SP_INLINE uint32_t
-sp_dictionary_find_number(const SpDictionary *dictionary, SpReader *reader,
-						  int64_t number)
+sp_dictionary_guess_number(const SpDictionary *dictionary, SpReader *reader,
+						   int64_t number)
 {
 	uint64_t offset = (uint64_t) number - dictionary->least;
 	uint64_t element;
 
-	if (dictionary->direct_slots > 0)
-	{
-		if (offset >= dictionary->direct_slots)
-			return SP_NONE;
-		element = sp_packed_get(&dictionary->direct, reader, offset) - 1;
-	}
-	else
-	{
+	if (dictionary->direct_slots == 0)
 		element =
 			sp_perfect_hash_get(&dictionary->hash, reader,
 								sp_hash_number(offset, dictionary->hash.seed));
-		if (sp_unlikely(sp_packed_get(&dictionary->numbers, reader, element) !=
-						offset))
-			return SP_NONE;
-	}
+	else if (offset < dictionary->direct_slots)
+		element = sp_packed_get(&dictionary->direct, reader, offset) - 1;
+	else
+		return SP_NONE;
 	return sp_likely(element < dictionary->count) ? (uint32_t) element
 												  : SP_NONE;
+}
+
+SP_INLINE uint32_t
+sp_dictionary_guess_bytes(const SpDictionary *dictionary, SpReader *reader,
+						  const uint8_t *bytes, size_t length)
+{
+	uint64_t element =
+		sp_perfect_hash_get(&dictionary->hash, reader,
+							sp_hash_key(bytes, length, dictionary->hash.seed));
+
+	return sp_likely(element < dictionary->count) ? (uint32_t) element
+												  : SP_NONE;
+}
+
+/* Was the guess, which is not SP_NONE, right? */
+SP_INLINE bool
+sp_dictionary_confirm_number(const SpDictionary *dictionary, SpReader *reader,
+							 uint32_t guess, int64_t number)
+{
+	return dictionary->direct_slots > 0 ||
+		   sp_packed_get(&dictionary->numbers, reader, guess) ==
+			   (uint64_t) number - dictionary->least;
+}
+
+extern bool sp_dictionary_confirm_bytes(const SpDictionary *dictionary,
+										SpReader *reader, uint32_t guess,
+										const uint8_t *bytes, size_t length);
+
+/* The element with this key, or SP_NONE. */
+extern uint32_t sp_dictionary_find_bytes(const SpDictionary *dictionary,
+										 SpReader *reader,
+										 const uint8_t *bytes, size_t length);
+
+SP_INLINE uint32_t
+sp_dictionary_find_number(const SpDictionary *dictionary, SpReader *reader,
+						  int64_t number)
+{
+	uint32_t guess = sp_dictionary_guess_number(dictionary, reader, number);
+
+	return guess != SP_NONE && sp_dictionary_confirm_number(dictionary, reader,
+															guess, number)
+			   ? guess
+			   : SP_NONE;
 }
 
 /* "key" is of the dictionary's type. */

@@ -4,6 +4,7 @@
 #include "pg/key.h"
 
 #include "mb/pg_wchar.h"
+#include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
@@ -70,6 +71,30 @@ succposet_key_type(Oid type, Oid collation)
 	return result;
 }
 
+/* Keys of two different collations leave the call without one. */
+static Oid
+argument_collation(FunctionCallInfo fcinfo, int argument)
+{
+	Node *call = fcinfo->flinfo->fn_expr;
+	Aggref *aggregate;
+	List *arguments = NIL;
+
+	if (OidIsValid(PG_GET_COLLATION()))
+		return PG_GET_COLLATION();
+	aggregate = AggGetAggref(fcinfo);
+	if (aggregate != NULL)
+		return exprCollation(
+			(Node *) list_nth_node(TargetEntry, aggregate->args, argument - 1)
+				->expr);
+	if (IsA(call, FuncExpr))
+		arguments = ((FuncExpr *) call)->args;
+	else if (IsA(call, OpExpr))
+		arguments = ((OpExpr *) call)->args;
+	return argument < list_length(arguments)
+			   ? exprCollation(list_nth(arguments, argument))
+			   : InvalidOid;
+}
+
 KeyType
 succposet_argument_type(FunctionCallInfo fcinfo, int argument)
 {
@@ -78,7 +103,7 @@ succposet_argument_type(FunctionCallInfo fcinfo, int argument)
 	if (!OidIsValid(type))
 		ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
 				errmsg("could not determine the type of a succposet key"));
-	return succposet_key_type(type, PG_GET_COLLATION());
+	return succposet_key_type(type, argument_collation(fcinfo, argument));
 }
 
 const KeyType *
@@ -111,6 +136,13 @@ succposet_check_key_type(KeyType type, SpKeyType keys)
 			errhint("Cast the key to %s.", cast_for(keys)));
 }
 
+static bool
+is_beyond(Datum number, PGFunction comparison, int64 bound)
+{
+	return DatumGetBool(DirectFunctionCall2(
+		comparison, number, NumericGetDatum(int64_to_numeric(bound))));
+}
+
 static int64
 whole_number(Datum datum)
 {
@@ -119,8 +151,18 @@ whole_number(Datum datum)
 	datum = NumericGetDatum(numeric);
 	if (!numeric_is_nan(numeric) && !numeric_is_inf(numeric))
 	{
-		Datum rounded = DirectFunctionCall1(numeric_int8, datum);
+		Datum rounded;
 
+		if (is_beyond(datum, numeric_lt, PG_INT64_MIN) ||
+			is_beyond(datum, numeric_gt, PG_INT64_MAX))
+			ereport(
+				ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg(
+					"succposet key %.*s is out of range for type bigint",
+					QUOTED_BYTES,
+					DatumGetCString(DirectFunctionCall1(numeric_out, datum))),
+				errhint("Use text keys."));
+		rounded = DirectFunctionCall1(numeric_int8, datum);
 		if (DatumGetBool(DirectFunctionCall2(
 				numeric_eq, datum,
 				DirectFunctionCall1(int8_numeric, rounded))))

@@ -70,28 +70,40 @@ succposet_argument_types(FunctionCallInfo fcinfo)
 	return succposet_remember_types(fcinfo);
 }
 
-/* succposet_find_any(), with the commonest types in line. */
+/* The commonest keys need no conversion. */
+SP_INLINE bool
+succposet_is_word(KeyType type)
+{
+	return type.base == INT8OID || type.base == INT4OID;
+}
+
+SP_INLINE int64
+succposet_word(Datum datum, KeyType type)
+{
+	return type.base == INT8OID ? DatumGetInt64(datum) : DatumGetInt32(datum);
+}
+
+SP_INLINE bool
+succposet_is_plain_text(Datum datum, KeyType type)
+{
+	return type.base == TEXTOID &&
+		   !VARATT_IS_EXTERNAL(DatumGetPointer(datum)) &&
+		   !VARATT_IS_COMPRESSED(DatumGetPointer(datum));
+}
+
+/* succposet_find_any(), with those keys in line. */
 SP_INLINE uint32
 succposet_find(SpPoset *poset, Datum datum, KeyType type)
 {
-	if (poset->keys.type == SP_KEY_INTEGER)
-	{
-		if (type.base == INT8OID || type.base == INT4OID)
-			return sp_dictionary_find_number(&poset->keys, &poset->reader,
-											 type.base == INT8OID
-												 ? DatumGetInt64(datum)
-												 : DatumGetInt32(datum));
-	}
-	else if (poset->keys.type == SP_KEY_TEXT && type.base == TEXTOID)
-	{
-		const struct varlena *text = (struct varlena *) DatumGetPointer(datum);
-
-		if (likely(VARATT_IS_SHORT(text) && !VARATT_IS_EXTERNAL(text)))
-			return sp_dictionary_find_bytes(
-				&poset->keys, &poset->reader,
-				(const uint8_t *) VARDATA_SHORT(text),
-				VARSIZE_SHORT(text) - VARHDRSZ_SHORT);
-	}
+	if (poset->keys.type == SP_KEY_INTEGER && succposet_is_word(type))
+		return sp_dictionary_find_number(&poset->keys, &poset->reader,
+										 succposet_word(datum, type));
+	if (poset->keys.type == SP_KEY_TEXT &&
+		succposet_is_plain_text(datum, type))
+		return sp_dictionary_find_bytes(
+			&poset->keys, &poset->reader,
+			(const uint8 *) VARDATA_ANY(DatumGetPointer(datum)),
+			VARSIZE_ANY_EXHDR(DatumGetPointer(datum)));
 	return succposet_find_any(poset, datum, type);
 }
 

@@ -28,13 +28,73 @@ pair_argument(FunctionCallInfo fcinfo)
 	return pair;
 }
 
+/*
+ * The commonest keys go by the dictionary's guesses.  If those are not in
+ * order the answer is "no" whether they are right or not, which saves reading
+ * the stored keys.
+ */
+SP_INLINE bool
+numbers_precede(SpPoset *poset, int64 a, int64 b)
+{
+	const SpDictionary *keys = &poset->keys;
+	SpReader *reader = &poset->reader;
+	uint32 first = sp_dictionary_guess_number(keys, reader, a);
+	uint32 second = sp_dictionary_guess_number(keys, reader, b);
+
+	return sp_poset_precedes(poset, first, second) &&
+		   sp_dictionary_confirm_number(keys, reader, first, a) &&
+		   sp_dictionary_confirm_number(keys, reader, second, b);
+}
+
+static pg_noinline bool
+bytes_precede(SpPoset *poset, const uint8 *a, Size a_length, const uint8 *b,
+			  Size b_length)
+{
+	const SpDictionary *keys = &poset->keys;
+	SpReader *reader = &poset->reader;
+	uint32 first = sp_dictionary_guess_bytes(keys, reader, a, a_length);
+	uint32 second = sp_dictionary_guess_bytes(keys, reader, b, b_length);
+
+	return sp_poset_precedes(poset, first, second) &&
+		   sp_dictionary_confirm_bytes(keys, reader, first, a, a_length) &&
+		   sp_dictionary_confirm_bytes(keys, reader, second, b, b_length);
+}
+
+static pg_noinline bool
+any_keys_precede(SpPoset *poset, FunctionCallInfo fcinfo, const KeyType *types)
+{
+	SpKey a = succposet_key(PG_GETARG_DATUM(1), types[0], poset->keys.type);
+	SpKey b = succposet_key(PG_GETARG_DATUM(2), types[1], poset->keys.type);
+
+	if (poset->keys.type == SP_KEY_NONE)
+		return false;
+	if (poset->keys.type == SP_KEY_INTEGER)
+		return numbers_precede(poset, a.number, b.number);
+	return bytes_precede(poset, a.bytes, a.length, b.bytes, b.length);
+}
+
 PG_FUNCTION_INFO_V1(succposet_precedes);
 Datum
 succposet_precedes(PG_FUNCTION_ARGS)
 {
-	Pair pair = pair_argument(fcinfo);
+	const KeyType *types = succposet_argument_types(fcinfo);
+	SpPoset *poset = succposet_open(PG_GETARG_DATUM(0));
+	Datum a = PG_GETARG_DATUM(1);
+	Datum b = PG_GETARG_DATUM(2);
 
-	PG_RETURN_BOOL(sp_poset_precedes(pair.poset, pair.a, pair.b));
+	if (poset->keys.type == SP_KEY_INTEGER && succposet_is_word(types[0]) &&
+		succposet_is_word(types[1]))
+		PG_RETURN_BOOL(numbers_precede(poset, succposet_word(a, types[0]),
+									   succposet_word(b, types[1])));
+	if (poset->keys.type == SP_KEY_TEXT &&
+		succposet_is_plain_text(a, types[0]) &&
+		succposet_is_plain_text(b, types[1]))
+		PG_RETURN_BOOL(bytes_precede(
+			poset, (const uint8 *) VARDATA_ANY(DatumGetPointer(a)),
+			VARSIZE_ANY_EXHDR(DatumGetPointer(a)),
+			(const uint8 *) VARDATA_ANY(DatumGetPointer(b)),
+			VARSIZE_ANY_EXHDR(DatumGetPointer(b))));
+	PG_RETURN_BOOL(any_keys_precede(poset, fcinfo, types));
 }
 
 /* The planner turns most calls with two keys into the function above. */

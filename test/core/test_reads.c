@@ -16,8 +16,8 @@
 /* Two chains by rank, three chain ends, and a rank in their merge. */
 #define CHAINS_READS (2 * 2 + 3 + 2)
 
-/* The record, the directory, two in each of three tables, and three runs. */
-#define INTERVALS_READS (1 + 1 + 3 * 2 + 3)
+/* The map, record and directory, two in each of three tables, three runs. */
+#define INTERVALS_READS (1 + 1 + 1 + 3 * 2 + 3)
 
 /* Two ends each of two lists, and three nodes; all in blocked arrays. */
 #define LISTS_READS ((2 * 2 + 3) * 2)
