@@ -116,6 +116,15 @@ BEGIN
 END $$;
 SELECT x, estimate_with(p, x), estimate_with(NULL, x) AS with_null FROM stored, unnest('{100, 4001}'::int[]) AS x;
 
+-- Few distinct keys would invite a Memoize node, which reads all of its key.
+SELECT context, tried.*, 10000 AS expected FROM (VALUES
+	('function', 'SELECT count(*) FROM stored, pairs, succposet_parents(p, a + 1)'),
+	('subquery', 'SELECT count(*) FROM stored, pairs,
+		LATERAL (SELECT FROM item WHERE p @< ARRAY[a + 20000, key] OFFSET 0) AS under'),
+	('union', 'SELECT count(*) FROM stored, pairs, LATERAL (
+		SELECT succposet_parents(p, a + 1) UNION ALL SELECT succposet_children(p, a + 20000)) AS near')
+	) AS contexts (context, query), try(query) AS tried;
+
 -- Rows that alternate among 1,000 tenants.  Each has two keys of its own.
 CREATE TABLE tenants (tenant int, p succposet);
 INSERT INTO tenants

@@ -19,7 +19,7 @@
 
 #include "pg/cache_store.h"
 #include "pg/module.h"
-#include "pg/planner/parameters.h"
+#include "pg/planner/copies.h"
 
 /* Rough costs in nanoseconds; only their ratios matter. */
 #define COST_OF_SLICE 4000
@@ -340,7 +340,7 @@ void
 succposet_cache_init(void)
 {
 	RegisterXactCallback(at_transaction_event, NULL);
-	succposet_parameters_init();
+	succposet_copies_init();
 }
 
 void

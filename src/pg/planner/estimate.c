@@ -14,7 +14,7 @@
 #include "utils/syscache.h"
 
 #include "pg/key_array.h"
-#include "pg/planner/parameters.h"
+#include "pg/planner/copies.h"
 #include "pg/planner/statistics.h"
 #include "pg/value.h"
 #include "poset/reach.h"

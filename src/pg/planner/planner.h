@@ -7,7 +7,7 @@
  *	analyze.c	 records which keys have the most under and over them
  *	estimate.c	 reads that, or a constant value itself
  *	origin.c	 finds the column that a value comes from
- *	parameters.c keeps a large parameter from being copied into a plan
+ *	copies.c	 keeps a plan from copying a value again and again
  *	support.c	 is what the server calls
  *
  * None of it raises an error for a bad key while planning, since the test may

@@ -1,18 +1,24 @@
 /*
- * Keeps large values out of custom plans.
+ * The two places where the server would detoast a value again and again.
  *
- * The planner turns a parameter into a constant by detoasting and copying it,
- * and a cached statement may be planned anew for each execution.  In a
- * PL/pgSQL loop that would copy the whole value every time round.  So the
- * planner is told that such a parameter is not known, which leaves it to the
- * executor. Our own estimates still read it, in place.
+ * The planner turns a parameter into a constant by copying it, and a cached
+ * statement may be planned anew for each execution, as in a PL/pgSQL loop.  So
+ * it is told that a large parameter is not known, which leaves it to the
+ * executor.  Our own estimates still read it, in place.
+ *
+ * A Memoize node hashes and compares every byte of a LATERAL reference for
+ * each outer row, and is costed as if that were free.  So a table or function
+ * that refers to a value in this way is not memoized.
  */
-#include "pg/planner/parameters.h"
+#include "pg/planner/copies.h"
 
 #include "access/detoast.h"
 #include "access/htup_details.h"
 #include "access/transam.h"
 #include "catalog/pg_type.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/paths.h"
 #include "optimizer/planner.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -21,6 +27,7 @@
 #define LARGEST_COPIED 8192
 
 static planner_hook_type next_planner;
+static set_rel_pathlist_hook_type next_pathlist;
 
 static ParamExternData *
 fetch(ParamListInfo list, int id, bool speculative, ParamExternData *workspace)
@@ -30,25 +37,31 @@ fetch(ParamListInfo list, int id, bool speculative, ParamExternData *workspace)
 	return &list->params[id - 1];
 }
 
-/* The name will do: hiding another type's parameter changes no answer. */
+/* The name will do: mistaking another type for ours changes no answer. */
+static bool
+is_value_type(Oid type)
+{
+	HeapTuple tuple;
+	Form_pg_type base;
+	bool is_ours;
+
+	if (type < FirstNormalObjectId)
+		return false;
+	tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(getBaseType(type)));
+	if (!HeapTupleIsValid(tuple))
+		return false;
+	base = (Form_pg_type) GETSTRUCT(tuple);
+	is_ours =
+		base->typlen == -1 && strcmp(NameStr(base->typname), "succposet") == 0;
+	ReleaseSysCache(tuple);
+	return is_ours;
+}
+
 static bool
 is_large_value(const ParamExternData *parameter)
 {
-	HeapTuple tuple;
-	Form_pg_type type;
-	bool is_ours;
-
-	if (parameter->ptype < FirstNormalObjectId || parameter->isnull)
-		return false;
-	tuple = SearchSysCache1(TYPEOID,
-							ObjectIdGetDatum(getBaseType(parameter->ptype)));
-	if (!HeapTupleIsValid(tuple))
-		return false;
-	type = (Form_pg_type) GETSTRUCT(tuple);
-	is_ours =
-		type->typlen == -1 && strcmp(NameStr(type->typname), "succposet") == 0;
-	ReleaseSysCache(tuple);
-	return is_ours && toast_raw_datum_size(parameter->value) > LARGEST_COPIED;
+	return !parameter->isnull && is_value_type(parameter->ptype) &&
+		   toast_raw_datum_size(parameter->value) > LARGEST_COPIED;
 }
 
 /* The fetch hook of a list that stands in front of the caller's. */
@@ -123,9 +136,31 @@ succposet_known_value(PlannerInfo *root, Node *node, Datum *value)
 	return given->ptype == parameter->paramtype && !given->isnull;
 }
 
+/*
+ * By now "lateral_vars" serves only as Memoize's key, and a key with a part
+ * that cannot be hashed, as json cannot, rules that node out.
+ */
+static void
+prevent_memoizing(PlannerInfo *root, RelOptInfo *table, Index number,
+				  RangeTblEntry *entry)
+{
+	bool has_value = false;
+	ListCell *cell;
+
+	foreach(cell, table->lateral_vars)
+		has_value |= is_value_type(exprType(lfirst(cell)));
+	if (has_value)
+		table->lateral_vars = lappend(list_copy(table->lateral_vars),
+									  makeNullConst(JSONOID, -1, InvalidOid));
+	if (next_pathlist != NULL)
+		next_pathlist(root, table, number, entry);
+}
+
 void
-succposet_parameters_init(void)
+succposet_copies_init(void)
 {
 	next_planner = planner_hook;
 	planner_hook = plan_without_copies;
+	next_pathlist = set_rel_pathlist_hook;
+	set_rel_pathlist_hook = prevent_memoizing;
 }
