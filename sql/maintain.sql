@@ -174,6 +174,11 @@ BEGIN
     WHEN 'always' THEN INSERT INTO dependency VALUES (5, NULL, 9);
     WHEN 'skip' THEN RETURN NULL;
     WHEN 'revert' THEN NEW.reach = OLD.reach;
+    WHEN 'sly' THEN
+        IF NEW.id = 3 THEN
+            INSERT INTO dependency VALUES (5, 7, 8) ON CONFLICT DO NOTHING;
+            RETURN NULL;
+        END IF;
     WHEN 'refresh' THEN PERFORM succposet_refresh('project', 'reach');
     END CASE;
     RETURN NEW;
@@ -189,6 +194,8 @@ INSERT INTO dependency VALUES (3, 5, 6);
 SET maintain.meddle = 'skip';
 INSERT INTO dependency VALUES (3, 5, 6);
 SET maintain.meddle = 'revert';
+INSERT INTO dependency VALUES (3, 5, 6);
+SET maintain.meddle = 'sly';
 INSERT INTO dependency VALUES (3, 5, 6);
 SET maintain.meddle = 'refresh';
 INSERT INTO dependency VALUES (3, 5, 6);
@@ -248,6 +255,24 @@ ROLLBACK TO s;
 INSERT INTO dependency VALUES (20, 3, 5);
 COMMIT;
 SELECT outcome();
+
+-- A procedure that commits, and a deferred trigger that writes edges.
+CREATE FUNCTION follow_up() RETURNS trigger LANGUAGE plpgsql AS
+    'BEGIN INSERT INTO dependency VALUES (6, NEW.blocker, NEW.blocked); RETURN NULL; END';
+CREATE CONSTRAINT TRIGGER follow_up AFTER INSERT ON dependency INITIALLY DEFERRED
+    FOR EACH ROW WHEN (NEW.note = 'follow') EXECUTE FUNCTION follow_up();
+DO $$
+BEGIN
+    INSERT INTO dependency VALUES (20, 7, 8);
+    COMMIT;
+    RAISE NOTICE '%', outcome();
+    INSERT INTO dependency VALUES (7, 7, 8);
+    ROLLBACK;
+    INSERT INTO dependency VALUES (20, 8, 9);
+    INSERT INTO dependency VALUES (20, 7, 9, 'follow');
+END $$;
+SELECT outcome();
+DROP TRIGGER follow_up ON dependency;
 
 -- Writes that wait for commit do not stand in the way of DDL.
 BEGIN;

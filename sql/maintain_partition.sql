@@ -58,6 +58,22 @@ TABLE state;
 ALTER TABLE edge DETACH PARTITION edge_4 CONCURRENTLY;
 TABLE state;
 
+-- That command ends without a snapshot, which groups without a row need.
+CREATE TABLE edge_rest PARTITION OF edge FOR VALUES IN (7, 8);
+INSERT INTO edge VALUES (7, 1, 2), (8, 1, 2);
+ALTER TABLE edge DETACH PARTITION edge_rest CONCURRENTLY;
+TABLE state;
+
+-- A partition's own triggers count as much as its parent's.
+BEGIN;
+ALTER TABLE edge_2_low DISABLE TRIGGER USER;
+SELECT status FROM succposet_maintained;
+ALTER TABLE edge_2_low ENABLE TRIGGER USER;
+DROP TRIGGER succposet_1_source_truncate ON edge_2_low;
+SELECT status FROM succposet_maintained;
+TRUNCATE edge_2_low;
+ROLLBACK;
+
 -- Dropped by name, or along with its schema.
 CREATE SCHEMA maintain_elsewhere CREATE TABLE edge_1_again (LIKE maintain_partition.edge);
 DROP TABLE edge_1;
@@ -103,6 +119,7 @@ CREATE TABLE shard (id int, reach succposet) PARTITION BY LIST (id);
 CREATE TABLE shard_1 PARTITION OF shard FOR VALUES IN (1);
 SELECT succposet_maintain('shard', 'reach', 'edge', 'a', 'b', 'id', 'tenant_id');
 SELECT succposet_maintain('shard_1', 'reach', 'edge', 'a', 'b', 'id', 'tenant_id');
+SELECT succposet_unmaintain('shard_1', 'reach');
 INSERT INTO edge VALUES (1, 1, 2), (3, 3, 4);
 INSERT INTO shard_1 VALUES (1);
 CREATE TABLE shard_3 (reach succposet, id int);

@@ -64,8 +64,23 @@ TABLE audit;
 
 -- Nor is a schema searched in which others can create objects.
 GRANT CREATE ON SCHEMA maintain_privileges TO regress_writer;
-\set VERBOSITY terse
+\set VERBOSITY sqlstate
+SET ROLE regress_writer;
 INSERT INTO s VALUES (1, 4, 5);
+
+-- The owner's own path is kept, but not one that came with a function's caller.
+SET ROLE regress_owner;
+CREATE FUNCTION add_edge() RETURNS void LANGUAGE sql SECURITY DEFINER
+    AS 'INSERT INTO maintain_privileges.s VALUES (1, 4, 5)';
+BEGIN;
+SELECT add_edge();
+ROLLBACK;
+BEGIN;
+INSERT INTO s VALUES (1, 4, 5);
+SELECT count(*) FROM audit;
+ROLLBACK;
+RESET ROLE;
+\set VERBOSITY terse
 REVOKE CREATE ON SCHEMA maintain_privileges FROM regress_writer;
 
 -- A better match for the aggregate, in the extension's own schema, is not called.
@@ -76,8 +91,23 @@ INSERT INTO s VALUES (1, 4, 5);
 TABLE t;
 DROP FUNCTION public.succposet_agg(int, int, text);
 
+-- The TRIGGER privilege is no way to get code run as the target's owner,
+-- be it on the target or on a table that the target is a partition of.
+CREATE TABLE above (LIKE t) PARTITION BY LIST (k);
+ALTER TABLE above ATTACH PARTITION t DEFAULT;
+GRANT TRIGGER ON t, above TO regress_writer;
+SET ROLE regress_writer;
+CREATE TRIGGER mine BEFORE UPDATE ON t FOR EACH ROW EXECUTE FUNCTION audit();
+CREATE TRIGGER mine AFTER UPDATE ON above FOR EACH ROW EXECUTE FUNCTION audit();
+CREATE TRIGGER mine AFTER DELETE ON t EXECUTE FUNCTION audit();
+CREATE OR REPLACE TRIGGER mine AFTER DELETE OR UPDATE ON t EXECUTE FUNCTION audit();
+CREATE TRIGGER mine AFTER UPDATE ON s EXECUTE FUNCTION audit();
+RESET ROLE;
+ALTER TABLE above DETACH PARTITION t;
+DROP TABLE above;
+DROP TRIGGER mine ON s;
+
 -- The internal functions are of no use to anyone else.
-GRANT TRIGGER ON t TO regress_writer;
 SET ROLE regress_writer;
 SELECT succposet_maintain_trigger();
 SELECT succposet_maintain_at_commit();

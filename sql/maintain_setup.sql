@@ -37,6 +37,7 @@ SELECT succposet_maintain('t', 'p', 's', 'a', 'word');
 SELECT succposet_maintain('t', 'p', 's', 'a', 'f');
 SELECT succposet_maintain('t', 'p', 's', 'a', 'b', options => 'cycles=maybe');
 \set VERBOSITY default
+WITH late AS (INSERT INTO s VALUES (1, 1, 2)) SELECT succposet_maintain('t', 'p', 's', 'a', 'b');
 BEGIN READ ONLY;
 SELECT succposet_maintain('t', 'p', 's', 'a', 'b');
 ROLLBACK;
@@ -114,6 +115,31 @@ FROM (VALUES ('small', 'bigint', '1', '1', '2'),
              ('mood_domain', 'mood', 'low', 'low', 'high'),
              ('bit(2)', 'bit(2)', '01', '01', '10'))
      v (target_type, source_type, one, one_again, two);
+
+-- Generated edges.  From PostgreSQL 17 their expression can change.
+CREATE TABLE t (p succposet);
+CREATE TABLE s (id int, parent int GENERATED ALWAYS AS (id / 2) STORED);
+INSERT INTO t DEFAULT VALUES;
+SELECT succposet_maintain('t', 'p', 's', 'parent', 'id');
+INSERT INTO s VALUES (2), (3), (4);
+UPDATE s SET id = 6 WHERE id = 4;
+TABLE t;
+DO $$ BEGIN
+    IF current_setting('server_version_num')::int >= 170000 THEN
+        EXECUTE 'ALTER TABLE s ALTER parent SET EXPRESSION AS (id - 1)';
+    END IF;
+END $$;
+SELECT p = (SELECT succposet_agg(parent, id) FROM s) FROM t;
+
+-- A rebuild leaves no snapshot behind that would keep rows from being frozen.
+BEGIN;
+TRUNCATE s;
+COPY s (id) FROM stdin (FREEZE);
+1
+\.
+SELECT p = (SELECT succposet_agg(parent, id) FROM s) FROM t;
+COMMIT;
+DROP TABLE s, t;
 
 -- Drops.
 CREATE PROCEDURE start_over() LANGUAGE plpgsql SET client_min_messages = warning AS $$

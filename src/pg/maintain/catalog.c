@@ -9,6 +9,7 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "catalog/objectaddress.h"
 #include "catalog/pg_depend.h"
 #include "catalog/pg_language.h"
 #include "catalog/pg_proc.h"
@@ -209,6 +210,28 @@ sp_trigger_read(Oid trigger)
 	return found == NIL ? NULL : linitial(found);
 }
 
+bool
+sp_trigger_stands_for_side(const SpTrigger *trigger)
+{
+	return trigger != NULL && trigger->kind != NULL && trigger->per_row &&
+		   TRIGGER_FOR_INSERT(trigger->kind->type);
+}
+
+Oid
+sp_table_of_update_trigger(Oid trigger)
+{
+	Relation catalog = table_open(TriggerRelationId, AccessShareLock);
+	HeapTuple tuple =
+		get_catalog_object_by_oid(catalog, Anum_pg_trigger_oid, trigger);
+	Form_pg_trigger form;
+
+	table_close(catalog, AccessShareLock);
+	if (!HeapTupleIsValid(tuple))
+		return InvalidOid;
+	form = (Form_pg_trigger) GETSTRUCT(tuple);
+	return TRIGGER_FOR_UPDATE(form->tgtype) ? form->tgrelid : InvalidOid;
+}
+
 List *
 sp_triggers_on(Oid table)
 {
@@ -345,9 +368,15 @@ sp_table_owner(Oid table)
 	return owner;
 }
 
+bool
+sp_owns_table(Oid table)
+{
+	return has_privs_of_role(GetUserId(), sp_table_owner(table));
+}
+
 void
 sp_require_ownership(Oid table)
 {
-	if (!has_privs_of_role(GetUserId(), sp_table_owner(table)))
+	if (!sp_owns_table(table))
 		aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, get_rel_name(table));
 }

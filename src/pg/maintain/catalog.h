@@ -67,6 +67,12 @@ typedef struct SpTrigger
 /* NULL if there is no such trigger, or if it calls another function. */
 extern SpTrigger *sp_trigger_read(Oid trigger);
 
+/* Each side has one row trigger for INSERT, which stands for all of them. */
+extern bool sp_trigger_stands_for_side(const SpTrigger *trigger);
+
+/* For anyone's trigger that fires on UPDATE, its table; else InvalidOid. */
+extern Oid sp_table_of_update_trigger(Oid trigger);
+
 /* Lists of SpTrigger, without those whose kind is NULL.  They lock nothing. */
 extern List *sp_triggers_on(Oid table);
 extern List *sp_triggers_everywhere(Oid schema);
@@ -82,6 +88,7 @@ extern Oid sp_extension_type(Oid schema);
 
 extern char *sp_qualified_table(Oid table);
 extern Oid sp_table_owner(Oid table);
+extern bool sp_owns_table(Oid table);
 extern void sp_require_ownership(Oid table);
 
 #endif

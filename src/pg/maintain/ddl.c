@@ -1,163 +1,91 @@
 /*
  * Following DDL: partitions that come and go, and dropped tables and columns.
  *
- * All of these show as our triggers being cloned or dropped.  An object access
- * hook records that while a command runs, and an event trigger acts on the
- * record when the command ends.  So we need not interpret the commands, and in
- * a database without maintained columns there is nothing to act on.  Another
- * event trigger, at the start, is there to load this library and set the hook.
+ * One event trigger starts a record of what the command does (watch.h), and
+ * another acts on the record when the command ends.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
 #include "catalog/dependency.h"
-#include "catalog/objectaccess.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_class.h"
-#include "catalog/pg_inherits.h"
 #include "catalog/pg_trigger.h"
 #include "commands/event_trigger.h"
 #include "fmgr.h"
 #include "utils/lsyscache.h"
-#include "utils/memutils.h"
 
 #include "pg/maintain/install.h"
 #include "pg/maintain/lock.h"
 #include "pg/maintain/note.h"
 #include "pg/maintain/pending.h"
 #include "pg/maintain/rebuild.h"
+#include "pg/maintain/watch.h"
 
-/* A table that has lost its row triggers of one set-up. */
-typedef struct Loss
+/* For each set-up that a table is part of, one of its row triggers there. */
+static List *
+sides_on(Oid table)
 {
-	Oid table;
-	int32 number;
-	SpSide side;
-	Oid other_table;
-	bool cloned;
-} Loss;
+	List *triggers = sp_triggers_on(table);
+	ListCell *cell;
+
+	foreach(cell, triggers)
+	{
+		if (!sp_trigger_stands_for_side(lfirst(cell)))
+			triggers = foreach_delete_current(triggers, cell);
+	}
+	return triggers;
+}
+
+/* The first part of an ALTER TABLE that has this type, else NULL. */
+static const AlterTableCmd *
+find_subcommand(const Node *command, AlterTableType type)
+{
+	ListCell *cell;
+
+	if (!IsA(command, AlterTableStmt))
+		return NULL;
+	foreach(cell, ((const AlterTableStmt *) command)->cmds)
+	{
+		if (lfirst_node(AlterTableCmd, cell)->subtype == type)
+			return lfirst(cell);
+	}
+	return NULL;
+}
 
 /*
- * What the hook has seen, in TopTransactionContext.  It may include the work
- * of commands that were rolled back, so it only says where to look.
+ * DETACH CONCURRENTLY hides target rows that a writer may hold as the lock of
+ * their groups, and the next writer would not meet it.  So we wait for such
+ * writers, and hold off new ones until the command's first commit.
  */
-typedef struct Changes
-{
-	List *new_triggers; /* OIDs, of any trigger */
-	List *tables;       /* OIDs of those altered or inherited from */
-	List *children;     /* OIDs of those that gained or lost a parent */
-	List *losses;
-} Changes;
-
-static Changes changes;
-static object_access_hook_type next_hook = NULL;
-
-/*
- * The transaction nesting level of each command that has started and not
- * ended.  In TopMemoryContext: DETACH CONCURRENTLY commits half way.
- */
-static List *open_commands = NIL;
-
 static void
-remember_oid(List **list, Oid oid)
+before_concurrent_detach(const RangeVar *name)
 {
-	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
+	Oid table = RangeVarGetRelid(name, NoLock, true);
+	List *sides = sides_on(table);
+	ListCell *cell;
 
-	*list = lappend_oid(*list, oid);
-	MemoryContextSwitchTo(caller);
-}
-
-/* Each side has one row trigger for INSERT, which stands for all of them. */
-static bool
-stands_for_side(const SpTrigger *trigger)
-{
-	return trigger != NULL && trigger->kind != NULL && trigger->per_row &&
-		   TRIGGER_FOR_INSERT(trigger->kind->type);
-}
-
-static void
-remember_loss(Oid oid)
-{
-	const SpTrigger *trigger = sp_trigger_read(oid);
-	MemoryContext caller;
-	Loss *loss;
-
-	if (!stands_for_side(trigger))
-		return;
-	caller = MemoryContextSwitchTo(TopTransactionContext);
-	loss = palloc(sizeof(Loss));
-	*loss = (Loss){.table = trigger->table,
-				   .number = trigger->number,
-				   .side = trigger->kind->side,
-				   .other_table = trigger->other_table,
-				   .cloned = trigger->cloned};
-	changes.losses = lappend(changes.losses, loss);
-	MemoryContextSwitchTo(caller);
-}
-
-static void
-watch_object(ObjectAccessType access, Oid catalog, Oid object, int subid,
-			 void *arg)
-{
-	if (next_hook != NULL)
-		next_hook(access, catalog, object, subid, arg);
-	if (open_commands == NIL)
-		return;
-
-	if (catalog == TriggerRelationId && access == OAT_POST_CREATE)
-		remember_oid(&changes.new_triggers, object);
-	else if (catalog == TriggerRelationId && access == OAT_DROP)
-		remember_loss(object);
-	else if (catalog == InheritsRelationId && access == OAT_POST_ALTER)
+	foreach(cell, sides)
 	{
-		remember_oid(&changes.children, object);
-		remember_oid(&changes.tables,
-					 ((ObjectAccessPostAlter *) arg)->auxiliary_id);
+		const SpTrigger *trigger = lfirst(cell);
+
+		if (trigger->kind->side != SP_TARGET)
+			continue;
+		sp_require_ownership(table);
+		sp_lock_out_rebuilds(sp_setup_of(trigger));
 	}
-	else if (catalog == RelationRelationId && access == OAT_POST_ALTER &&
-			 subid == 0)
-		remember_oid(&changes.tables, object);
 }
 
 static void
-close_failed_commands(int level)
+start_command(const Node *command)
 {
-	while (open_commands != NIL && llast_int(open_commands) >= level)
-		open_commands = list_delete_last(open_commands);
-}
+	const AlterTableCmd *detach = find_subcommand(command, AT_DetachPartition);
+	bool concurrent =
+		detach != NULL && castNode(PartitionCmd, detach->def)->concurrent;
 
-static void
-at_transaction_end(XactEvent event, void *arg)
-{
-	changes = (Changes){0};
-	if (event == XACT_EVENT_ABORT)
-		close_failed_commands(0);
-}
-
-static void
-at_subtransaction_end(SubXactEvent event, SubTransactionId id,
-					  SubTransactionId parent, void *arg)
-{
-	if (event == SUBXACT_EVENT_ABORT_SUB)
-		close_failed_commands(GetCurrentTransactionNestLevel());
-}
-
-static void
-start_command(void)
-{
-	static bool watching = false;
-	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
-
-	if (!watching)
-	{
-		RegisterXactCallback(at_transaction_end, NULL);
-		RegisterSubXactCallback(at_subtransaction_end, NULL);
-		next_hook = object_access_hook;
-		object_access_hook = watch_object;
-		watching = true;
-	}
-	open_commands =
-		lappend_int(open_commands, GetCurrentTransactionNestLevel());
-	MemoryContextSwitchTo(caller);
+	if (concurrent)
+		before_concurrent_detach(((const AlterTableStmt *) command)->relation);
+	sp_watch_start(concurrent);
 }
 
 /*
@@ -174,6 +102,34 @@ check_new_trigger(const SpTrigger *trigger)
 			errmsg(
 				"function %s() is only for the triggers that succposet_maintain() creates",
 				SP_TRIGGER_FUNCTION));
+}
+
+/*
+ * Any writer can have the target's UPDATE triggers run as its owner, so with
+ * the TRIGGER privilege alone one could run code of one's own as that role.
+ */
+static void
+check_foreign_trigger(Oid oid)
+{
+	Oid table = sp_table_of_update_trigger(oid);
+	List *sides = OidIsValid(table) ? sides_on(table) : NIL;
+	ListCell *cell;
+
+	foreach(cell, sides)
+	{
+		const SpTrigger *trigger = lfirst(cell);
+
+		if (trigger->kind->side == SP_TARGET && !sp_owns_table(table) &&
+			!sp_owns_table(sp_setup_of(trigger)->target))
+			ereport(
+				ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg(
+					"must be owner of table %s to create an UPDATE trigger on it",
+					get_rel_name(table)),
+				errdetail(
+					"Column \"%s\" is maintained, so the trigger would run as the table's owner.",
+					get_attname(table, trigger->columns[0], false)));
+	}
 }
 
 /* The functions below return the set-up if it needs a rebuild, else NULL. */
@@ -196,7 +152,7 @@ partition_joined(const SpTrigger *clone)
 }
 
 static SpSetup *
-partition_left(const Loss *loss)
+partition_left(const SpLoss *loss)
 {
 	bool detached = get_rel_relkind(loss->table) != '\0';
 	const SpTrigger *opposite;
@@ -224,7 +180,7 @@ partition_left(const Loss *loss)
 
 /* A table or a column of the set-up is gone: so goes the rest of it. */
 static void
-side_lost(const Loss *loss)
+side_lost(const SpLoss *loss)
 {
 	bool on_source = loss->side == SP_SOURCE;
 	SpSetup setup = {.number = loss->number,
@@ -253,7 +209,7 @@ follow_losses(List *losses, List *setups)
 
 	foreach(cell, losses)
 	{
-		const Loss *loss = lfirst(cell);
+		const SpLoss *loss = lfirst(cell);
 
 		if (sp_row_trigger_on(loss->table, loss->number) != NULL)
 			continue;
@@ -276,12 +232,14 @@ follow_new_triggers(List *oids, List *setups)
 	{
 		SpTrigger *trigger = sp_trigger_read(lfirst_oid(cell));
 
-		if (trigger != NULL && !trigger->cloned)
+		if (trigger == NULL)
+			check_foreign_trigger(lfirst_oid(cell));
+		else if (!trigger->cloned)
 		{
 			check_new_trigger(trigger);
 			created = lappend_int(created, trigger->number);
 		}
-		else if (stands_for_side(trigger))
+		else if (sp_trigger_stands_for_side(trigger))
 			clones = lappend(clones, trigger);
 	}
 
@@ -330,46 +288,81 @@ drop_clones_if_detached(Oid table)
 static void
 check_altered_table(Oid table)
 {
-	List *triggers = sp_triggers_on(table);
+	List *sides = sides_on(table);
 	ListCell *cell;
 
-	foreach(cell, triggers)
+	foreach(cell, sides)
 	{
 		const SpTrigger *trigger = lfirst(cell);
-		const SpSetup *setup;
+		const SpSetup *setup = sp_setup_of(trigger);
 
-		if (!stands_for_side(trigger))
-			continue;
-		setup = sp_setup_of(trigger);
 		sp_setup_check_member(setup, trigger->kind->side, table);
 		if (table == setup->target)
 			sp_setup_check_member(setup, SP_SOURCE, setup->source);
 	}
 }
 
+#if PG_VERSION_NUM >= 170000
+static bool
+watches_generated_column(const SpTrigger *trigger)
+{
+	for (int i = 0; i < SP_MAX_COLUMNS; i++)
+	{
+		if (trigger->columns[i] != 0 &&
+			get_attgenerated(trigger->table, trigger->columns[i]) != '\0')
+			return true;
+	}
+	return false;
+}
+
+/* SET EXPRESSION gives a generated column new values and fires no trigger. */
+static List *
+follow_new_expression(Oid table, List *setups)
+{
+	List *sides = sides_on(table);
+	ListCell *cell;
+
+	foreach(cell, sides)
+	{
+		const SpTrigger *trigger = lfirst(cell);
+		SpSetup *setup = watches_generated_column(trigger)
+							 ? sp_setup_open_from(table, trigger->number)
+							 : NULL;
+
+		if (setup != NULL)
+			sp_pending_add_everything(sp_pending_of(setup));
+		setups = add_setup(setups, setup);
+	}
+	return setups;
+}
+#endif
+
 /*
  * Even under refresh => 'commit' we rebuild at once: at commit it would pass
  * for the result of a write, which is trusted further than DDL is.
  */
 static void
-end_command(void)
+end_command(const Node *command)
 {
-	Changes seen;
+	SpChanges seen;
 	List *setups;
 	ListCell *cell;
 
-	/* The hook is still watching, and records these as losses. */
-	foreach(cell, changes.children)
+	/* The watch goes on, and records these as losses. */
+	foreach(cell, sp_watch_peek()->children)
 		drop_clones_if_detached(lfirst_oid(cell));
-
-	seen = changes;
-	changes = (Changes){0};
-	open_commands = list_delete_last(open_commands);
+	seen = sp_watch_end();
 
 	setups = follow_losses(seen.losses, NIL);
 	setups = follow_new_triggers(seen.new_triggers, setups);
 	foreach(cell, seen.tables)
+	{
 		check_altered_table(lfirst_oid(cell));
+#if PG_VERSION_NUM >= 170000
+		if (find_subcommand(command, AT_SetExpression) != NULL)
+			setups = follow_new_expression(lfirst_oid(cell), setups);
+#endif
+	}
 	foreach(cell, setups)
 		(void) sp_rebuild_pending(lfirst(cell), SP_ON_REQUEST);
 }
@@ -379,16 +372,17 @@ PG_FUNCTION_INFO_V1(succposet_maintain_ddl);
 Datum
 succposet_maintain_ddl(PG_FUNCTION_ARGS)
 {
+	const EventTriggerData *data = (EventTriggerData *) fcinfo->context;
+
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		ereport(
 			ERROR, errcode(ERRCODE_E_R_I_E_EVENT_TRIGGER_PROTOCOL_VIOLATED),
 			errmsg(
 				"function succposet_maintain_ddl() is only for the extension's event triggers"));
 
-	if (strcmp(((EventTriggerData *) fcinfo->context)->event,
-			   "ddl_command_start") == 0)
-		start_command();
+	if (strcmp(data->event, "ddl_command_start") == 0)
+		start_command(data->parsetree);
 	else
-		end_command();
+		end_command(data->parsetree);
 	PG_RETURN_VOID();
 }

@@ -8,7 +8,7 @@
  *	role, plan, query		SQL run as a table's owner
  *	transient, lock			writers of a group take turns
  *	rebuild					lock, build, store
- *	trigger, ddl			when to rebuild
+ *	trigger, watch, ddl		when to rebuild
  */
 #include "postgres.h"
 
@@ -85,6 +85,22 @@ column_arg(FunctionCallInfo fcinfo, int arg, Oid table)
 	return attnum;
 }
 
+static AttrNumber
+group_key_arg(FunctionCallInfo fcinfo, int arg, Oid table)
+{
+	AttrNumber attnum = column_arg(fcinfo, arg, table);
+
+#if PG_VERSION_NUM >= 180000
+	/* sp_note_table() reads the keys as they are stored. */
+	if (get_attgenerated(table, attnum) == ATTRIBUTE_GENERATED_VIRTUAL)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("virtual generated column \"%s\" cannot be a group key",
+					   name_arg(fcinfo, arg)),
+				errhint("Make it a stored generated column."));
+#endif
+	return attnum;
+}
+
 static Oid
 extension_schema(FunctionCallInfo fcinfo)
 {
@@ -125,6 +141,22 @@ check_tables_differ(FunctionCallInfo fcinfo, const SpSetup *setup)
 				quote_literal_cstr(name_arg(fcinfo, ARG_CHILD_COLUMN))));
 }
 
+/* A statement that is under way would go on writing without the triggers. */
+static void
+check_not_in_use(Oid table)
+{
+	Relation relation = table_open(table, NoLock);
+
+	if (relation->rd_refcnt > 1)
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_IN_USE),
+			errmsg(
+				"table \"%s\" is being used by active queries in this session",
+				RelationGetRelationName(relation)),
+			errhint("Call succposet_maintain() in a statement of its own."));
+	table_close(relation, NoLock);
+}
+
 static void
 check_tables(const SpSetup *setup)
 {
@@ -138,6 +170,7 @@ check_tables(const SpSetup *setup)
 		{
 			sp_require_ownership(lfirst_oid(cell));
 			sp_setup_check_member(setup, side, lfirst_oid(cell));
+			check_not_in_use(lfirst_oid(cell));
 		}
 	}
 }
@@ -162,9 +195,30 @@ read_column_args(FunctionCallInfo fcinfo, SpSetup *setup)
 				"Give both for one hierarchy per group, or neither for a single hierarchy."));
 	if (!PG_ARGISNULL(ARG_TARGET_KEY))
 	{
-		setup->target_key = column_arg(fcinfo, ARG_TARGET_KEY, setup->target);
-		setup->source_key = column_arg(fcinfo, ARG_SOURCE_KEY, setup->source);
+		setup->target_key =
+			group_key_arg(fcinfo, ARG_TARGET_KEY, setup->target);
+		setup->source_key =
+			group_key_arg(fcinfo, ARG_SOURCE_KEY, setup->source);
 	}
+}
+
+/* A row trigger on this table that maintains the column, else NULL. */
+static const SpTrigger *
+trigger_for_column(Oid table, const char *column)
+{
+	List *triggers = sp_triggers_on(table);
+	AttrNumber attnum = get_attnum(table, column);
+	ListCell *cell;
+
+	foreach(cell, triggers)
+	{
+		const SpTrigger *trigger = lfirst(cell);
+
+		if (trigger->per_row && trigger->kind->side == SP_TARGET &&
+			trigger->columns[0] == attnum)
+			return trigger;
+	}
+	return NULL;
 }
 
 /* The column may also be maintained through a partition or its parent. */
@@ -172,22 +226,12 @@ static bool
 maintained_already(const SpSetup *setup, const char *column)
 {
 	List *tables = find_all_inheritors(setup->target, NoLock, NULL);
-	ListCell *table;
+	ListCell *cell;
 
-	foreach(table, tables)
+	foreach(cell, tables)
 	{
-		List *triggers = sp_triggers_on(lfirst_oid(table));
-		AttrNumber attnum = get_attnum(lfirst_oid(table), column);
-		ListCell *cell;
-
-		foreach(cell, triggers)
-		{
-			const SpTrigger *trigger = lfirst(cell);
-
-			if (trigger->kind->side == SP_TARGET &&
-				trigger->columns[0] == attnum)
-				return true;
-		}
+		if (trigger_for_column(lfirst_oid(cell), column) != NULL)
+			return true;
 	}
 	return false;
 }
@@ -227,14 +271,19 @@ static int32
 unused_number(Oid schema)
 {
 	List *triggers = sp_triggers_everywhere(schema);
-	List *used = NIL;
+	int last = list_length(triggers) + 1;
+	bool *used = palloc0((last + 1) * sizeof(bool));
 	int32 number = 1;
 	ListCell *cell;
 
 	foreach(cell, triggers)
-		used =
-			list_append_unique_int(used, ((SpTrigger *) lfirst(cell))->number);
-	while (list_member_int(used, number))
+	{
+		const SpTrigger *trigger = lfirst(cell);
+
+		if (trigger->number < last)
+			used[trigger->number] = true;
+	}
+	while (used[number])
 		number++;
 	return number;
 }
@@ -298,15 +347,11 @@ succposet_maintain(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
-/* Also finds a set-up that has lost the triggers that name its column. */
+/* The set-up of a target that has lost the triggers that name its column. */
 static SpSetup *
-find_setup(FunctionCallInfo fcinfo)
+find_nameless_setup(Oid schema, Oid target)
 {
-	Oid target = owned_table_arg(fcinfo, ARG_TARGET);
-	const char *column = name_arg(fcinfo, ARG_TARGET_COLUMN);
-	AttrNumber attnum = get_attnum(target, column);
-	List *setups = sp_setups_everywhere(extension_schema(fcinfo));
-	SpSetup *nameless = NULL;
+	List *setups = sp_setups_everywhere(schema);
 	ListCell *cell;
 
 	foreach(cell, setups)
@@ -314,18 +359,30 @@ find_setup(FunctionCallInfo fcinfo)
 		SpSetup *setup = lfirst(cell);
 
 		if (setup->target == target && setup->column == 0)
-			nameless = setup;
-		else if (setup->target == target && setup->column == attnum)
 			return setup;
 	}
-	if (nameless == NULL)
+	return NULL;
+}
+
+static SpSetup *
+find_setup(FunctionCallInfo fcinfo)
+{
+	Oid target = owned_table_arg(fcinfo, ARG_TARGET);
+	const char *column = name_arg(fcinfo, ARG_TARGET_COLUMN);
+	const SpTrigger *trigger = trigger_for_column(target, column);
+	SpSetup *setup =
+		trigger != NULL
+			? sp_setup_of(trigger)
+			: find_nameless_setup(extension_schema(fcinfo), target);
+
+	if (setup == NULL || setup->target != target)
 		ereport(
 			ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 			errmsg("column \"%s\" of \"%s\" is not maintained", column,
 				   get_rel_name(target)),
 			errhint(
 				"The view succposet_maintained lists the columns that are."));
-	return nameless;
+	return setup;
 }
 
 static SpSetup *
@@ -379,6 +436,15 @@ put_text(Datum *values, bool *nulls, int i, const char *text)
 	values[i] = text == NULL ? (Datum) 0 : CStringGetTextDatum(text);
 }
 
+static const char *
+status_of(SpSetup *setup)
+{
+	sp_setup_inspect_partitions(setup);
+	if (!setup->complete)
+		return "incomplete";
+	return setup->enabled ? "active" : "disabled";
+}
+
 PG_FUNCTION_INFO_V1(succposet_maintained);
 
 /* One row for each set-up: the arguments that would make it, and a status. */
@@ -392,8 +458,7 @@ succposet_maintained(PG_FUNCTION_ARGS)
 	InitMaterializedSRF(fcinfo, 0);
 	foreach(cell, setups)
 	{
-		const SpSetup *setup = lfirst(cell);
-		const char *status = setup->enabled ? "active" : "disabled";
+		SpSetup *setup = lfirst(cell);
 		Datum values[NARGS + 1] = {
 			[ARG_TARGET] = ObjectIdGetDatum(setup->target),
 			[ARG_SOURCE] = ObjectIdGetDatum(setup->source)};
@@ -415,8 +480,7 @@ succposet_maintained(PG_FUNCTION_ARGS)
 					 : NULL);
 		put_text(values, nulls, ARG_REFRESH,
 				 setup->at_commit ? "commit" : "statement");
-		put_text(values, nulls, NARGS,
-				 setup->complete ? status : "incomplete");
+		put_text(values, nulls, NARGS, status_of(setup));
 		tuplestore_putvalues(result->setResult, result->setDesc, values,
 							 nulls);
 	}

@@ -13,6 +13,7 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 #include "utils/typcache.h"
 
 #include "pg/compat.h"
@@ -142,9 +143,10 @@ store(Round *round, const SpBatch *batch, bool only_if_changed)
 		sp_query_store(round->queries, batch, only_if_changed);
 	round->pending->store_depth = -1;
 
-	if (round->queries->target_may_interfere &&
-		sp_pending_is_empty(round->pending) &&
-		!sp_query_all_stored(round->queries, batch))
+	if (!round->queries->target_may_interfere ||
+		sp_query_all_stored(round->queries, batch))
+		return;
+	if (sp_pending_is_empty(round->pending))
 		ereport(
 			ERROR, errcode(ERRCODE_TRIGGERED_DATA_CHANGE_VIOLATION),
 			errmsg(
@@ -152,6 +154,12 @@ store(Round *round, const SpBatch *batch, bool only_if_changed)
 				get_rel_name(setup->target),
 				get_attname(setup->target, setup->column, false)),
 			errhint("Let updates of a maintained column through unchanged."));
+
+	/* A trigger's own writes may explain it, so the next round will tell. */
+	for (int i = 0; i < batch->count; i++)
+		sp_pending_add(round->pending, batch->keys == NULL
+										   ? (SpNote){.is_null = true}
+										   : (SpNote){.key = batch->keys[i]});
 }
 
 static void
@@ -341,9 +349,11 @@ sp_rebuild_pending(const SpSetup *setup, SpRebuildCause cause)
 	bool restricted = must_restrict(setup, cause);
 	volatile uint64 rows = 0;
 
-	if (pending->rebuilding)
+	if (pending->rebuilding || sp_pending_is_empty(pending))
 		return 0;
 
+	/* DETACH PARTITION CONCURRENTLY ends without a snapshot. */
+	PushActiveSnapshot(GetTransactionSnapshot());
 	pending->rebuilding = true;
 	PG_TRY();
 	{
@@ -355,6 +365,7 @@ sp_rebuild_pending(const SpSetup *setup, SpRebuildCause cause)
 		pending->store_depth = -1;
 	}
 	PG_END_TRY();
+	PopActiveSnapshot();
 
 	sp_pending_release(pending);
 	return rows;

@@ -71,14 +71,11 @@ append_if_safe(StringInfo path, Oid schema, Oid owner)
 		appendStringInfo(path, "%s, ", quote_identifier(name));
 }
 
-SpSavedRole
-sp_become_owner(Oid table, Oid schema, bool restricted)
+static void
+set_safe_path(Oid table, Oid schema, Oid owner)
 {
-	Oid owner = sp_table_owner(table);
 	Oid table_schema = get_rel_namespace(table);
-	int context = SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS;
 	StringInfoData path;
-	SpSavedRole saved;
 
 	initStringInfo(&path);
 	appendStringInfoString(&path, "pg_catalog, ");
@@ -86,15 +83,31 @@ sp_become_owner(Oid table, Oid schema, bool restricted)
 	if (schema != table_schema)
 		append_if_safe(&path, schema, owner);
 	appendStringInfoString(&path, "pg_temp");
+	(void) set_config_option("search_path", path.data, PGC_USERSET,
+							 PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+	pfree(path.data);
+}
+
+SpSavedRole
+sp_become_owner(Oid table, Oid schema, bool restricted)
+{
+	Oid owner = sp_table_owner(table);
+	int context = SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS;
+	SpSavedRole saved;
 
 	if (restricted)
 		context |= SECURITY_RESTRICTED_OPERATION;
 	GetUserIdAndSecContext(&saved.user, &saved.security_context);
 	SetUserIdAndSecContext(owner, saved.security_context | context);
 	saved.guc_level = NewGUCNestLevel();
-	(void) set_config_option("search_path", path.data, PGC_USERSET,
-							 PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-	pfree(path.data);
+
+	/*
+	 * A writer who could update the table as its owner anyway keeps their
+	 * path, unless they came by the role through a function or a cascade:
+	 * then someone else has chosen it.
+	 */
+	if (saved.security_context != 0 || !has_privs_of_role(saved.user, owner))
+		set_safe_path(table, schema, owner);
 	return saved;
 }
 

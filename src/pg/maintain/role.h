@@ -12,7 +12,7 @@ typedef struct SpSavedRole
 } SpSavedRole;
 
 /*
- * Becomes the table's owner, with a search_path that the caller cannot
+ * Becomes the table's owner, with a search_path that no other role can
  * influence and without row-level security on the owner's tables.  An error
  * undoes this by itself.  "schema" is the extension's.
  */

@@ -143,6 +143,39 @@ sp_setups_everywhere(Oid schema)
 	return setups;
 }
 
+static void
+inspect_member(SpSetup *setup, SpSide side, Oid table)
+{
+	List *triggers = sp_triggers_on(table);
+	int count = 0;
+	ListCell *cell;
+
+	foreach(cell, triggers)
+	{
+		const SpTrigger *trigger = lfirst(cell);
+
+		if (trigger->number != setup->number)
+			continue;
+		count++;
+		setup->enabled &= trigger->enabled;
+	}
+	setup->complete &= count >= sp_sides[side].ntriggers;
+}
+
+void
+sp_setup_inspect_partitions(SpSetup *setup)
+{
+	for (SpSide side = SP_SOURCE; side <= SP_TARGET && setup->complete; side++)
+	{
+		List *tables =
+			find_all_inheritors(sp_setup_table(setup, side), NoLock, NULL);
+		ListCell *cell;
+
+		for_each_from(cell, tables, 1)
+			inspect_member(setup, side, lfirst_oid(cell));
+	}
+}
+
 /*
  * A parallel restore may create the triggers of a partitioned table before it
  * has loaded the partitions. Each table's own triggers do come after its
@@ -150,27 +183,12 @@ sp_setups_everywhere(Oid schema)
  * we know a restore by its turning check_function_bodies off.
  */
 bool
-sp_setup_being_restored(const SpSetup *setup)
+sp_setup_being_restored(SpSetup *setup)
 {
 	if (check_function_bodies)
 		return false;
-	if (!setup->complete)
-		return true;
-
-	for (SpSide side = SP_SOURCE; side <= SP_TARGET; side++)
-	{
-		List *tables =
-			find_all_inheritors(sp_setup_table(setup, side), NoLock, NULL);
-		ListCell *cell;
-
-		foreach(cell, tables)
-		{
-			if (sp_count_triggers_on(lfirst_oid(cell), setup->number) <
-				sp_sides[side].ntriggers)
-				return true;
-		}
-	}
-	return false;
+	sp_setup_inspect_partitions(setup);
+	return !setup->complete;
 }
 
 void

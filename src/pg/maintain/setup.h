@@ -59,8 +59,11 @@ extern SpSetup *sp_setup_open(Oid target, int32 number);
 /* The same, for the set-up that put trigger "number" on a table. */
 extern SpSetup *sp_setup_open_from(Oid table, int32 number);
 
+/* Makes "complete" and "enabled" speak for the partitions as well. */
+extern void sp_setup_inspect_partitions(SpSetup *setup);
+
 /* Is this session loading a dump, whose triggers are not all there yet? */
-extern bool sp_setup_being_restored(const SpSetup *setup);
+extern bool sp_setup_being_restored(SpSetup *setup);
 
 extern void sp_setup_report_incomplete(const SpSetup *setup);
 extern void sp_setup_resolve_groups(SpSetup *setup);

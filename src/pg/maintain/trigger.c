@@ -28,7 +28,7 @@ trigger_data(FunctionCallInfo fcinfo, const char *name, int min_args)
 	return (TriggerData *) fcinfo->context;
 }
 
-/* Without one of its row triggers, a table would go unwatched in silence. */
+/* Without one of its triggers, a table would go unwatched in silence. */
 static void
 check_no_trigger_missing(const TriggerData *data, int32 number)
 {
@@ -47,7 +47,13 @@ check_no_trigger_missing(const TriggerData *data, int32 number)
 				 strcmp(other->tgargs[0], fired->tgargs[0]) == 0;
 	}
 	if (count < sp_sides[side].ntriggers)
-		(void) sp_setup_open_from(RelationGetRelid(data->tg_relation), number);
+	{
+		const SpSetup *setup =
+			sp_setup_open_from(RelationGetRelid(data->tg_relation), number);
+
+		if (setup != NULL)
+			sp_setup_report_incomplete(setup);
+	}
 }
 
 /*
@@ -145,7 +151,7 @@ skip_if_restoring(Oid table, int32 number)
 {
 	const SpTrigger *trigger =
 		check_function_bodies ? NULL : sp_row_trigger_on(table, number);
-	const SpSetup *setup = trigger == NULL ? NULL : sp_setup_of(trigger);
+	SpSetup *setup = trigger == NULL ? NULL : sp_setup_of(trigger);
 	List *entries;
 	ListCell *cell;
 

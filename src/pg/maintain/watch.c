@@ -1,0 +1,163 @@
+/*
+ * An object access hook keeps the record.  It is set only while a command is
+ * watched: with any such hook the server stops caching search paths.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/objectaccess.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_trigger.h"
+#include "utils/memutils.h"
+
+#include "pg/maintain/watch.h"
+
+static SpChanges changes;
+
+static bool hooked = false;
+static object_access_hook_type next_hook = NULL;
+
+/*
+ * The transaction nesting level of each command that has started and not
+ * ended.  In TopMemoryContext, for the command that commits half way.
+ */
+static List *open_commands = NIL;
+static bool commit_expected = false;
+
+static void
+remember_oid(List **list, Oid oid)
+{
+	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
+
+	if (*list == NIL || llast_oid(*list) != oid)
+		*list = lappend_oid(*list, oid);
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+remember_loss(Oid oid)
+{
+	const SpTrigger *trigger = sp_trigger_read(oid);
+	MemoryContext caller;
+	SpLoss *loss;
+
+	if (!sp_trigger_stands_for_side(trigger))
+		return;
+	caller = MemoryContextSwitchTo(TopTransactionContext);
+	loss = palloc(sizeof(SpLoss));
+	*loss = (SpLoss){.table = trigger->table,
+					 .number = trigger->number,
+					 .side = trigger->kind->side,
+					 .other_table = trigger->other_table,
+					 .cloned = trigger->cloned};
+	changes.losses = lappend(changes.losses, loss);
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+watch_object(ObjectAccessType access, Oid catalog, Oid object, int subid,
+			 void *arg)
+{
+	if (next_hook != NULL)
+		next_hook(access, catalog, object, subid, arg);
+	if (open_commands == NIL)
+		return;
+
+	if (catalog == TriggerRelationId && access == OAT_POST_CREATE &&
+		!((ObjectAccessPostCreate *) arg)->is_internal)
+		remember_oid(&changes.new_triggers, object);
+	else if (catalog == TriggerRelationId && access == OAT_DROP)
+		remember_loss(object);
+	else if (catalog == InheritsRelationId && access == OAT_POST_ALTER)
+	{
+		remember_oid(&changes.children, object);
+		remember_oid(&changes.tables,
+					 ((ObjectAccessPostAlter *) arg)->auxiliary_id);
+	}
+	else if (catalog == RelationRelationId && access == OAT_POST_ALTER)
+		remember_oid(&changes.tables, object);
+}
+
+/* A library that was loaded meanwhile may have chained its hook to ours. */
+static void
+unhook_if_idle(void)
+{
+	if (open_commands == NIL && object_access_hook == watch_object)
+	{
+		object_access_hook = next_hook;
+		hooked = false;
+	}
+}
+
+static void
+close_commands_from(int level)
+{
+	while (open_commands != NIL && llast_int(open_commands) >= level)
+		open_commands = list_delete_last(open_commands);
+	unhook_if_idle();
+}
+
+/* A command may succeed and never be ended: one that drops the extension. */
+static void
+at_transaction_end(XactEvent event, void *arg)
+{
+	if (event != XACT_EVENT_COMMIT && event != XACT_EVENT_ABORT &&
+		event != XACT_EVENT_PREPARE)
+		return;
+	changes = (SpChanges){0};
+	if (event == XACT_EVENT_COMMIT && commit_expected)
+		return;
+	commit_expected = false;
+	close_commands_from(0);
+}
+
+static void
+at_subtransaction_end(SubXactEvent event, SubTransactionId id,
+					  SubTransactionId parent, void *arg)
+{
+	if (event == SUBXACT_EVENT_ABORT_SUB)
+		close_commands_from(GetCurrentTransactionNestLevel());
+}
+
+void
+sp_watch_start(bool commits)
+{
+	static bool registered = false;
+	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
+
+	if (!registered)
+	{
+		RegisterXactCallback(at_transaction_end, NULL);
+		RegisterSubXactCallback(at_subtransaction_end, NULL);
+		registered = true;
+	}
+	if (open_commands == NIL)
+		commit_expected = commits;
+	open_commands =
+		lappend_int(open_commands, GetCurrentTransactionNestLevel());
+	if (!hooked)
+	{
+		next_hook = object_access_hook;
+		object_access_hook = watch_object;
+		hooked = true;
+	}
+	MemoryContextSwitchTo(caller);
+}
+
+const SpChanges *
+sp_watch_peek(void)
+{
+	return &changes;
+}
+
+SpChanges
+sp_watch_end(void)
+{
+	SpChanges seen = changes;
+
+	changes = (SpChanges){0};
+	open_commands = list_delete_last(open_commands);
+	unhook_if_idle();
+	return seen;
+}

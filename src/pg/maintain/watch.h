@@ -1,0 +1,44 @@
+/*
+ * Recording what a DDL command does to tables and triggers while it runs.
+ *
+ * Partitions that come and go, and dropped tables and columns, all show as our
+ * triggers being cloned or dropped.  So we need not interpret the commands,
+ * and in a database without maintained columns there is nothing to act on.
+ */
+#ifndef SUCCPOSET_MAINTAIN_WATCH_H
+#define SUCCPOSET_MAINTAIN_WATCH_H
+
+#include "pg/maintain/catalog.h"
+
+/* A table that has lost its row triggers of one set-up. */
+typedef struct SpLoss
+{
+	Oid table;
+	int32 number;
+	SpSide side;
+	Oid other_table;
+	bool cloned;
+} SpLoss;
+
+/*
+ * The record lasts until the transaction ends.  It may include the work of
+ * commands that were rolled back, so it only says where to look.
+ */
+typedef struct SpChanges
+{
+	List *new_triggers; /* OIDs, of any but the server's internal ones */
+	List *tables;       /* OIDs of those altered or inherited from */
+	List *children;     /* OIDs of those that gained or lost a parent */
+	List *losses;
+} SpChanges;
+
+/* "commits" says that the command ends a transaction half way through. */
+extern void sp_watch_start(bool commits);
+
+/* What has been recorded so far. */
+extern const SpChanges *sp_watch_peek(void);
+
+/* Ends the innermost command's watch, and hands over the record. */
+extern SpChanges sp_watch_end(void);
+
+#endif
