@@ -101,4 +101,16 @@ CREATE TABLE analyzed AS SELECT succposet_agg(i / 3, i) AS p FROM generate_serie
 ANALYZE analyzed;
 SELECT pg_temp.estimate('descendants((SELECT p FROM analyzed), 2, true)');
 
+-- A large parameter is not made a constant, and is counted all the same.
+DO $$
+DECLARE
+    plan jsonb;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT JSON) SELECT * FROM succposet_descendants($1, 2)'
+    INTO plan USING (SELECT p FROM analyzed);
+    RAISE NOTICE 'estimated %, actual %', plan #> '{0,Plan,Plan Rows}',
+        (SELECT succposet_count_descendants(p, 2) FROM analyzed);
+END
+$$;
+
 DROP TABLE sample, analyzed;

@@ -115,12 +115,12 @@ IS 'the keys that precede a';
 
 CREATE FUNCTION succposet_count_descendants(p succposet, a anycompatible)
 RETURNS bigint AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_count_descendants(succposet, anycompatible)
 IS 'how many other keys a precedes';
 
 CREATE FUNCTION succposet_count_ancestors(p succposet, a anycompatible)
 RETURNS bigint AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_count_ancestors(succposet, anycompatible)
 IS 'how many other keys precede a';

@@ -50,54 +50,54 @@ IS 'the keys from a down to b, both included';
 
 CREATE FUNCTION succposet_path(p succposet, a smallint, b smallint)
 RETURNS bigint[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, smallint, smallint)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a integer, b integer)
 RETURNS bigint[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, integer, integer)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a bigint, b bigint)
 RETURNS bigint[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, bigint, bigint)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a oid, b oid)
 RETURNS bigint[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, oid, oid)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a numeric, b numeric)
 RETURNS bigint[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, numeric, numeric)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a text, b text)
 RETURNS text[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, text, text)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a uuid, b uuid)
 RETURNS uuid[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, uuid, uuid)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_path(p succposet, a bytea, b bytea)
 RETURNS bytea[] AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_path(succposet, bytea, bytea)
 IS 'a shortest chain of covers from a down to b';
 
 CREATE FUNCTION succposet_distance(p succposet, a anycompatible, b anycompatible)
 RETURNS integer AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 50;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 50 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_distance(succposet, anycompatible, anycompatible)
 IS 'the covers on a shortest chain from a down to b';

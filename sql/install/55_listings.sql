@@ -75,6 +75,6 @@ IS 'each group of keys that precede each other';
 
 CREATE FUNCTION succposet_dot(p succposet)
 RETURNS text AS 'MODULE_PATHNAME'
-LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_dot(succposet)
 IS 'the Hasse diagram as Graphviz text';

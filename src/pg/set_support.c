@@ -7,11 +7,15 @@
 #include "optimizer/optimizer.h"
 #include "utils/memutils.h"
 
+#include "pg/planner/copies.h"
 #include "pg/planner/planner.h"
 
-/* Asks the function itself; see succposet_return_set(). */
+/*
+ * Asks the function itself; see succposet_return_set().  The arguments after
+ * the first, which is "value", are constants.
+ */
 static double
-rows_for_constants(SupportRequestRows *request, List *constants)
+rows_for_constants(SupportRequestRows *request, Datum value, List *constants)
 {
 	FuncExpr *call = (FuncExpr *) request->node;
 	MemoryContext context = AllocSetContextCreate(
@@ -20,18 +24,18 @@ rows_for_constants(SupportRequestRows *request, List *constants)
 	FunctionCallInfo fcinfo =
 		palloc0(SizeForFunctionCallInfo(list_length(constants)));
 	FmgrInfo flinfo;
-	ListCell *cell;
 	double rows;
 
 	fmgr_info(call->funcid, &flinfo);
 	fmgr_info_set_expr((Node *) call, &flinfo);
 	InitFunctionCallInfoData(*fcinfo, &flinfo, list_length(constants),
 							 call->inputcollid, (Node *) request, NULL);
-	foreach(cell, constants)
+	fcinfo->args[0] = (NullableDatum){value, false};
+	for (int i = 1; i < list_length(constants); i++)
 	{
-		const Const *constant = lfirst_node(Const, cell);
+		const Const *constant = list_nth_node(Const, constants, i);
 
-		fcinfo->args[foreach_current_index(cell)] =
+		fcinfo->args[i] =
 			(NullableDatum){constant->constvalue, constant->constisnull};
 	}
 	rows = DatumGetFloat8(FunctionCallInvoke(fcinfo));
@@ -69,7 +73,8 @@ succposet_set_support(PG_FUNCTION_ARGS)
 {
 	SupportRequestRows *request = (SupportRequestRows *) PG_GETARG_POINTER(0);
 	List *arguments = NIL;
-	bool all_constant = true;
+	bool all_known = true;
+	Datum value = (Datum) 0;
 	ListCell *cell;
 
 	if (!IsA(request, SupportRequestRows) || request->root == NULL ||
@@ -81,10 +86,12 @@ succposet_set_support(PG_FUNCTION_ARGS)
 		Node *argument =
 			estimate_expression_value(request->root, lfirst(cell));
 
-		all_constant = all_constant && IsA(argument, Const);
+		all_known &= arguments == NIL ? succposet_known_value(request->root,
+															  argument, &value)
+									  : IsA(argument, Const);
 		arguments = lappend(arguments, argument);
 	}
-	request->rows = all_constant ? rows_for_constants(request, arguments)
-								 : rows_by_statistics(request, arguments);
+	request->rows = all_known ? rows_for_constants(request, value, arguments)
+							  : rows_by_statistics(request, arguments);
 	PG_RETURN_POINTER(request->rows < 0 ? NULL : request);
 }
