@@ -70,7 +70,8 @@ run_merged(Row *row, Run run)
  */
 static uint64_t
 read_records(Row *row, SpBiclique biclique, uint32_t removed,
-			 uint32_t survivor, uint64_t flags, uint32_t stride, uint32_t count)
+			 uint32_t survivor, uint64_t flags, uint32_t stride,
+			 uint32_t count)
 {
 	uint32_t column = removed - biclique.start;
 	bool second_side = column >= biclique.side;

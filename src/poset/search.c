@@ -43,6 +43,7 @@ typedef struct Search
 	Label ends[2]; /* where each side starts */
 	Side sides[2];
 	SpVector neighbours;
+	SpBuffer between; /* without lists: labels of nodes that a path may pass */
 } Search;
 
 SP_INLINE uint32_t
@@ -64,16 +65,37 @@ read_number(SpPoset *poset, uint32_t node, SpDirection direction)
 	return read_part(poset, node, direction, SP_LABEL_NUMBER) ^ node;
 }
 
+/* A read serves as many parts as it has room for: all, in a small order. */
 SP_INLINE Range
 read_range(SpPoset *poset, uint32_t node, SpDirection direction)
 {
-	uint32_t own = read_number(poset, node, direction);
+	const SpLabels *labels = &poset->labels;
+	uint64_t bit = labels->bit + (uint64_t) node * labels->width;
+	uint32_t parts[SP_LABEL_PARTS];
+	uint32_t own;
+	uint64_t word = 0;
+	uint32_t left = 0;
 
-	return (Range){
-		.least = own - read_part(poset, node, direction, SP_LABEL_BEHIND),
-		.own = own,
-		.last = own + read_part(poset, node, direction, SP_LABEL_SUBTREE),
-		.level = read_part(poset, node, direction, SP_LABEL_LEVEL)};
+#pragma GCC unroll 4
+	for (int part = 0; part < SP_LABEL_PARTS; part++)
+	{
+		uint32_t width = labels->widths[direction][part];
+
+		if (width > left)
+		{
+			word = sp_read_at(&poset->reader,
+							  bit + labels->offsets[direction][part]);
+			left = SP_READ_BITS;
+		}
+		parts[part] = (uint32_t) (word & (((uint64_t) 1 << width) - 1));
+		word >>= width;
+		left -= width;
+	}
+	own = parts[SP_LABEL_NUMBER] ^ node;
+	return (Range){.least = own - parts[SP_LABEL_BEHIND],
+				   .own = own,
+				   .last = own + parts[SP_LABEL_SUBTREE],
+				   .level = parts[SP_LABEL_LEVEL]};
 }
 
 SP_INLINE Label
@@ -100,29 +122,37 @@ may_reach(Range from, Range to)
 		   (to.last <= from.last);
 }
 
+/* Do the labels allow a path from a down to b? */
+SP_INLINE bool
+may_precede(const SpPoset *poset, const Label *a, const Label *b)
+{
+	if (poset->labels.kind == SP_LABELS_SHALLOW)
+		return depth_of(a) < depth_of(b);
+	return may_reach(a->range[SP_DOWN], b->range[SP_DOWN]) &&
+		   may_reach(b->range[SP_UP], a->range[SP_UP]);
+}
+
+/* Given that they do: is there a cover from a to b? */
+SP_INLINE bool
+is_cover(SpPoset *poset, const Label *a, const Label *b)
+{
+	return depth_of(b) - depth_of(a) <= poset->covers.longest &&
+		   sp_node_covers(poset, a->node, b->node);
+}
+
 /* What can be told in constant time about a path from a down to b. */
 SP_INLINE Verdict
 judge(SpPoset *poset, const Label *a, const Label *b)
 {
-	uint32_t gap = depth_of(b) - depth_of(a);
-
-	if (poset->labels.kind == SP_LABELS_FULL)
-	{
-		if (!may_reach(a->range[SP_DOWN], b->range[SP_DOWN]) ||
-			!may_reach(b->range[SP_UP], a->range[SP_UP]))
-			return NO;
-		if ((a->range[SP_DOWN].own < b->range[SP_DOWN].own) |
-			(b->range[SP_UP].own < a->range[SP_UP].own))
-			return YES;
-	}
-	else if (depth_of(a) >= depth_of(b))
+	if (!may_precede(poset, a, b))
 		return NO;
-
-	if (gap == 1)
-		return sp_node_covers(poset, a->node, b->node) ? YES : NO;
-	if (poset->covers.form == SP_COVERS_RELATION &&
-		gap <= poset->covers.longest &&
-		sp_node_covers(poset, a->node, b->node))
+	/* Either is in a subtree of the other.  Shallow labels have zeros here. */
+	if ((a->range[SP_DOWN].own < b->range[SP_DOWN].own) |
+		(b->range[SP_UP].own < a->range[SP_UP].own))
+		return YES;
+	if (depth_of(b) - depth_of(a) == 1)
+		return is_cover(poset, a, b) ? YES : NO;
+	if (poset->covers.form == SP_COVERS_RELATION && is_cover(poset, a, b))
 		return YES;
 	return UNSETTLED;
 }
@@ -175,6 +205,53 @@ find_sampled_path(SpPoset *poset, Label from, const Label *goal)
 	return verdict == YES;
 }
 
+/* One pass over the labels costs less than one row of most relations. */
+static void
+find_between(Search *search)
+{
+	SpPoset *poset = search->poset;
+	const Label *a = &search->ends[SP_DOWN];
+	const Label *b = &search->ends[SP_UP];
+
+	for (uint32_t node = 0; node < poset->nodes; node++)
+	{
+		Label label = read_label(poset, node);
+
+		sp_poll(node + 1);
+		if (may_precede(poset, a, &label) && may_precede(poset, &label, b))
+			sp_buffer_add(&search->between, &label, sizeof(label));
+	}
+}
+
+/* Without lists, this leaves out those that are seen or cannot matter. */
+static void
+find_neighbours(Search *search, uint32_t node, SpDirection direction)
+{
+	SpPoset *poset = search->poset;
+	const Label *between = (const Label *) (void *) search->between.data;
+	Label own;
+
+	search->neighbours.count = 0;
+	if (poset->covers.form == SP_COVERS_LISTS)
+	{
+		sp_node_neighbours(poset, node, direction, &search->neighbours);
+		return;
+	}
+	own = read_label(poset, node);
+	for (size_t i = 0; i < search->between.length / sizeof(Label); i++)
+	{
+		const Label *a = direction == SP_DOWN ? &own : &between[i];
+		const Label *b = direction == SP_DOWN ? &between[i] : &own;
+
+		sp_poll(i + 1);
+		if (may_precede(poset, a, b) &&
+			!sp_node_set_has(&search->sides[direction].seen,
+							 between[i].node) &&
+			is_cover(poset, a, b))
+			sp_vector_add(&search->neighbours, between[i].node);
+	}
+}
+
 /* The covers that a side will have followed after its next node. */
 static uint64_t
 work_after_next(Search *search, SpDirection direction)
@@ -197,11 +274,9 @@ advance(Search *search, SpDirection direction)
 	SpPoset *poset = search->poset;
 	Side *side = &search->sides[direction];
 	const Side *other = &search->sides[sp_opposite(direction)];
-	SpVector *neighbours = &search->neighbours;
+	const SpVector *neighbours = &search->neighbours;
 
-	neighbours->count = 0;
-	sp_node_neighbours(poset, side->queue.items[side->done++], direction,
-					   neighbours);
+	find_neighbours(search, side->queue.items[side->done++], direction);
 	for (size_t i = 0; i < neighbours->count; i++)
 	{
 		uint32_t node = neighbours->items[i];
@@ -239,6 +314,8 @@ search_both_ways(SpPoset *poset, const Label *a, const Label *b)
 	Verdict verdict = UNSETTLED;
 	uint64_t work[2];
 
+	if (poset->covers.form != SP_COVERS_LISTS)
+		find_between(&search);
 	for (int d = SP_DOWN; d <= SP_UP; d++)
 	{
 		search.sides[d].seen.nodes = poset->nodes;
@@ -261,6 +338,7 @@ search_both_ways(SpPoset *poset, const Label *a, const Label *b)
 		sp_vector_free(&search.sides[d].queue);
 	}
 	sp_vector_free(&search.neighbours);
+	sp_buffer_free(&search.between);
 	return verdict == YES;
 }
 

@@ -10,11 +10,14 @@
  *
  * Where the covers are a relation, listing a node's children costs a whole
  * row.  But such orders are dense and have many paths, so the labels keep a
- * sample of each level, and a path through the samples is tried first.
+ * sample of each level, and a path through the samples is tried first.  If
+ * that fails, one pass over the labels finds the nodes that may lie between
+ * the two ends, and the search tests for covers among those alone.
  *
  * Space: up to 6 lg n + 2 lg height bits per node, 2 lg n in a forest, and
- * none up to a height of 3; and SP_LABELS_SAMPLE numbers for each level. Time:
- * three reads in a forest; at worst each cover once from either end.
+ * none up to a height of 3; and SP_LABELS_SAMPLE numbers for each level.
+ * Time: three reads in a forest.  At worst, each cover in the lists once from
+ * either end, or a cover test for each pair of nodes between the ends.
  *
  * Stored as the kind (a field), the width of each part that this kind has
  * (fields), and the labels end to end (a region).  Then, if there are samples,
