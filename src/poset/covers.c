@@ -111,6 +111,7 @@ static SpOutcome
 write_alone(SpWriter *writer, const SpDag *dag, SpEncodingId id, uint32_t seed,
 			uint32_t *number, SpCoversForm *form)
 {
+	bool upside_down;
 	SpForest forest;
 
 	*form = SP_COVERS_RELATION;
@@ -118,8 +119,12 @@ write_alone(SpWriter *writer, const SpDag *dag, SpEncodingId id, uint32_t seed,
 		return sp_relation_write(writer, dag, SP_EDGES, id, SP_MAX_VALUE_BYTES,
 								 number);
 
-	/* Depth-first numbers keep the nodes of a list close together. */
-	forest = sp_forest(dag, SP_DOWN);
+	/*
+	 * Depth-first numbers keep the nodes of a list close together.  In a
+	 * forest they are also the labels' numbers, which then take no room.
+	 */
+	upside_down = !sp_is_forest(dag, SP_DOWN) && sp_is_forest(dag, SP_UP);
+	forest = sp_forest(dag, upside_down ? SP_UP : SP_DOWN);
 	if (id != SP_ENCODING_AUTO)
 		sp_lists_write(writer, dag, forest.number, true, seed);
 	if (id != SP_ENCODING_AUTO ||

@@ -42,6 +42,8 @@ a_forest_needs_no_search_in_either_direction(void **state)
 		check_case("tree", graph.vertices, 1);
 		build(&value, &graph, SP_ENCODING_AUTO);
 		assert_int_equal(value.poset.labels.kind, direction);
+		assert_int_equal(value.poset.labels.widths[direction][SP_LABEL_NUMBER],
+						 0);
 		assert_in_range(mean_reads(&value, &graph), 1, 3);
 		test_value_free(&value);
 	}
@@ -100,6 +102,37 @@ paths_that_the_sample_misses_are_found(void **state)
 	test_graph_free(&graph);
 }
 
+/* Few nodes lie between two ends here, and each row would be read whole. */
+static void
+a_relation_is_searched_between_the_ends_alone(void **state)
+{
+	TestGraph graph = test_dimensional(2000, 3, 8);
+	TestValue value;
+
+	check_case("3-dimensional", graph.vertices, 8);
+	build(&value, &graph, SP_ENCODING_BICLIQUE);
+	assert_int_equal(value.poset.covers.form, SP_COVERS_RELATION);
+	assert_in_range(mean_reads(&value, &graph), 1, 5000);
+	test_value_free(&value);
+}
+
+/* The closure's triangle alone would take 2,500 bytes a node. */
+static void
+a_sparse_graph_takes_linear_space(void **state)
+{
+	const uint64_t n = 40000;
+	TestGraph graph = test_random_dag(n, 5 * n, 9);
+	TestValue value;
+
+	check_case("random", graph.vertices, 9);
+	test_memory_peak = 0;
+	build(&value, &graph, SP_ENCODING_AUTO);
+	assert_in_range(test_memory_peak, 1, 300 * n);
+	assert_in_range(value.size, 1, 60 * n);
+	assert_in_range(mean_reads(&value, &graph), 1, 1000);
+	test_value_free(&value);
+}
+
 /* A search without labels would follow a third of the 50,000 nodes. */
 static void
 a_deep_order_is_not_walked(void **state)
@@ -144,13 +177,17 @@ static void
 a_search_can_be_cancelled(void **state)
 {
 	TestGraph graph = test_random_dag(2000, 10000, 6);
-	TestValue value;
 
-	build(&value, &graph, SP_ENCODING_AUTO);
-	test_checks_until_cancel = 3;
-	assert_false(test_try(ask_many_pairs, &value.poset));
-	assert_string_equal(test_error.sqlstate, "57014");
-	test_value_free(&value);
+	for (int id = SP_ENCODING_AUTO; id <= SP_ENCODING_MATRIX; id++)
+	{
+		TestValue value;
+
+		build(&value, &graph, id);
+		test_checks_until_cancel = 3;
+		assert_false(test_try(ask_many_pairs, &value.poset));
+		assert_string_equal(test_error.sqlstate, "57014");
+		test_value_free(&value);
+	}
 	test_graph_free(&graph);
 }
 
@@ -193,6 +230,8 @@ main(void)
 		cmocka_unit_test(three_layers_take_a_few_cover_tests_and_no_labels),
 		cmocka_unit_test(many_layers_take_a_few_cover_tests_each),
 		cmocka_unit_test(paths_that_the_sample_misses_are_found),
+		cmocka_unit_test(a_relation_is_searched_between_the_ends_alone),
+		cmocka_unit_test(a_sparse_graph_takes_linear_space),
 		cmocka_unit_test(a_deep_order_is_not_walked),
 		cmocka_unit_test(a_short_search_takes_little_memory),
 		cmocka_unit_test(a_search_can_be_cancelled),
