@@ -1,6 +1,7 @@
 /*
  * Writing of the chains encoding.
  */
+#include "base/cpu.h"
 #include "bits/packed.h"
 #include "encoding/chains.h"
 #include "graph/chain_cover.h"
@@ -65,7 +66,7 @@ chain_at(const Cover *cover, uint32_t index)
 }
 
 /* Fills in every node's reach into the chains from "first" up to "end". */
-static void
+SP_INLINE void
 find_reach(const Cover *cover, uint32_t first, uint32_t end, Reach *reach)
 {
 	const SpAdjacency *children = &cover->dag->next[SP_DOWN];
@@ -99,6 +100,12 @@ find_reach(const Cover *cover, uint32_t first, uint32_t end, Reach *reach)
 			reach[node].least[chain - first] = (int32_t) number;
 		}
 	}
+}
+
+static SP_TARGET_AVX2 void
+find_reach_avx2(const Cover *cover, uint32_t first, uint32_t end, Reach *reach)
+{
+	find_reach(cover, first, end, reach);
 }
 
 /* Sets the ones of all merges into the chains from "first" up to "end". */
@@ -138,7 +145,10 @@ write_merges(SpWriter *writer, const Cover *cover)
 	{
 		uint32_t end = sp_min(first + LANES, cover->chains);
 
-		find_reach(cover, first, end, reach);
+		if (sp_cpu_level() >= SP_CPU_AVX2)
+			find_reach_avx2(cover, first, end, reach);
+		else
+			find_reach(cover, first, end, reach);
 		merge_chains(cover, first, end, reach, node_at, merges);
 	}
 	sp_free(reach);
