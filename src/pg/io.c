@@ -106,34 +106,25 @@ read_value(Form form, const char *input, size_t length)
 	return succposet_finish_build(outer, &rows, options);
 }
 
-/*
- * Returns a form of the value after "header" bytes left for the caller, and
- * before a zero byte.
- */
-static char *
-write_value(Form form, Datum value, size_t header, size_t *length)
+/* Returns a form of the value, after "header" bytes left for the caller. */
+static SpBuffer
+write_value(Form form, Datum value, size_t header)
 {
+	/* As it grows, the buffer stays in the context where it began. */
+	SpBuffer out = {palloc(header + 1), header, header + 1};
 	MemoryContext outer = succposet_begin_unpacking();
-	MemoryContext work = CurrentMemoryContext;
 	SpPoset *poset = succposet_open_whole(value);
-	SpBuffer out = {0};
 	SpOrder order;
-	char *result;
 
 	sp_poset_order(poset, &order);
 	if (form == FORM_TEXT)
 		sp_text_print(&out, &order, poset->options);
 	else
 		sp_binary_write(&out, &order, poset->options, key_to_client);
-	sp_order_free(&order);
-
-	MemoryContextSwitchTo(outer);
-	*length = header + out.length;
-	result = palloc(*length + 1);
-	memcpy(result + header, out.data, out.length);
-	result[*length] = '\0';
-	MemoryContextDelete(work);
-	return result;
+	MemoryContextDelete(MemoryContextSwitchTo(outer));
+	if (!AllocSizeIsValid(out.length + 1))
+		sp_raise_damaged("It holds more than the builder lets in.");
+	return out;
 }
 
 #if PG_VERSION_NUM >= 160000
@@ -217,9 +208,9 @@ succposet_in(PG_FUNCTION_ARGS)
 Datum
 succposet_out(PG_FUNCTION_ARGS)
 {
-	size_t length;
+	SpBuffer out = write_value(FORM_TEXT, PG_GETARG_DATUM(0), 0);
 
-	PG_RETURN_CSTRING(write_value(FORM_TEXT, PG_GETARG_DATUM(0), 0, &length));
+	PG_RETURN_CSTRING(sp_buffer_string(&out));
 }
 
 Datum
@@ -236,10 +227,8 @@ succposet_recv(PG_FUNCTION_ARGS)
 Datum
 succposet_send(PG_FUNCTION_ARGS)
 {
-	size_t length;
-	char *result =
-		write_value(FORM_BINARY, PG_GETARG_DATUM(0), VARHDRSZ, &length);
+	SpBuffer out = write_value(FORM_BINARY, PG_GETARG_DATUM(0), VARHDRSZ);
 
-	SET_VARSIZE(result, length);
-	PG_RETURN_POINTER(result);
+	SET_VARSIZE(out.data, out.length);
+	PG_RETURN_POINTER(out.data);
 }
