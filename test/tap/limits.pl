@@ -1,5 +1,5 @@
-# A build, input or output that is cancelled, or that the system refuses memory,
-# is an ordinary error and leaves nothing behind.
+# A build, input or output that is cancelled, that the system refuses memory, or
+# that fails softly, leaves nothing behind.
 
 use strict;
 use warnings;
@@ -60,6 +60,27 @@ for my $work (@work)
 		"$work is cancelled");
 	cmp_ok($after - $before, '<=', 65536, "$work keeps no memory");
 	is($finished, 1, "$work then runs to its end");
+}
+
+# PostgreSQL 16 can try a literal without raising an error.
+SKIP:
+{
+	skip 'soft errors need PostgreSQL 16', 2 if $node->pg_version < 16;
+
+	is( $node->safe_psql(
+			'postgres', q{
+			SELECT pg_input_is_valid(literal, 'succposet'), sql_error_code
+			FROM unnest(ARRAY['{1->2}', '{1->}', '(a=b){}', '(cycles=error){1->1}']) literal,
+				pg_input_error_info(literal, 'succposet')}),
+		"t|\nf|22P02\nf|22023\nf|23514",
+		'bad input is a soft error');
+	is( $node->safe_psql(
+			'postgres', q{
+			SELECT count(*) FROM generate_series(1, 1000) n
+			WHERE pg_input_is_valid(format('(cycles=error){1->2->%s}', n % 2), 'succposet')
+				OR EXISTS (SELECT FROM pg_backend_memory_contexts WHERE name = 'succposet input' AND n % 100 = 1)}),
+		500,
+		'which leaves no memory behind');
 }
 
 # The system's limit may be lower than succposet.build_memory_limit.
