@@ -13,6 +13,13 @@ use Bench::Server;
 
 my $loop_rows = 200_000;
 
+# A tenant's value arrives in one of three forms, by its size and its column.
+my @tenants = (
+	{ table => 'inline', elements => 100, form => 'in the row' },
+	{ table => 'packed', elements => 400, form => 'compressed in the row',
+		column => 'SET STORAGE MAIN, ALTER p SET COMPRESSION lz4' },
+	{ table => 'toasted', elements => 1000, form => 'out of line' });
+
 sub loop_over_pairs
 {
 	my ($body) = @_;
@@ -56,6 +63,11 @@ my @contexts = (
 	{ name => 'PL/pgSQL variable, in an expression',
 		before => loop_over_pairs('answer := TEST(v)'),
 		query => 'SELECT loop_SIDE()', rows => $loop_rows },
+	{ name => 'PL/pgSQL variable, a custom plan for each pair',
+		before => loop_over_pairs('SELECT TEST(v) INTO answer FROM stored') =~ s/loop_/planned_/r
+		  =~ s/$loop_rows/$loop_rows \/ 10/r,
+		settings => { plan_cache_mode => 'force_custom_plan' },
+		query => 'SELECT planned_SIDE()', rows => $loop_rows / 10 },
 	{ name => 'PL/pgSQL variable, in a query',
 		before => 'CREATE FUNCTION variable_SIDE() RETURNS bigint LANGUAGE plpgsql AS $$
 			DECLARE v succposet := (SELECT p FROM stored);
@@ -75,31 +87,49 @@ my @contexts = (
 		query => 'SELECT count(*) FROM guarded_SIDE' },
 	{ name => 'parallel worker',
 		settings => {
-			max_parallel_workers_per_gather => 1, parallel_leader_participation => 'off',
+			max_parallel_workers_per_gather => 2, parallel_leader_participation => 'off',
 			parallel_setup_cost => 0, parallel_tuple_cost => 0 },
-		query => 'SELECT count(*) FROM pairs, stored WHERE TEST(p)', parallel => 1 },
+		query => 'SELECT count(*) FROM pairs WHERE TEST((SELECT p FROM stored))', parallel => 1 },
+	{ name => 'LATERAL subquery',
+		query => 'SELECT count(*) FROM pairs, stored, LATERAL (SELECT WHERE TEST(p) OFFSET 0) AS test' },
 	{ name => 'compressed column', query => 'SELECT count(*) FROM pairs, compressed WHERE TEST(p)' },
-	{ name => 'rows that alternate among 1,000 tenants',
-		query => 'SELECT count(*) FROM tenant_pairs JOIN tenants USING (tenant) WHERE TEST(p)' });
+	map {
+		+{ name => "1,000 tenants in turn, $_->{form}",
+			query => "SELECT count(*) FROM $_->{table}_pairs JOIN $_->{table} USING (tenant) WHERE TEST(p)" }
+	} @tenants);
+
+sub make_tenants
+{
+	my ($table, $elements, $column) = @{ $_[0] }{qw(table elements column)};
+	my $parent = Bench::Families::draw('tenant * 1000 + i', 1, 'i');
+	my ($upper, $lower) = map { Bench::Families::draw('i', $_, $_) } 10, $elements;
+
+	sql("CREATE TABLE $table (tenant int, p succposet)",
+		$column ? "ALTER TABLE $table ALTER p $column" : (),
+		"INSERT INTO $table SELECT tenant, succposet_agg($parent, i)
+		 FROM generate_series(0, 999) AS tenant, generate_series(1, $elements - 1) AS i GROUP BY tenant",
+		"CREATE TABLE ${table}_pairs AS SELECT i % 1000 AS tenant, $upper AS a, $lower AS b
+		 FROM generate_series(1, $Bench::Pairs::count) AS i",
+		"VACUUM ANALYZE $table, ${table}_pairs");
+	return;
+}
 
 sub make_tables
 {
 	my ($set) = @_;
-	my $parent = Bench::Families::draw('tenant * 1000 + i', 1, 'i');
-	my ($upper, $lower) = map { Bench::Families::draw('i', $_, $_) } 10, 1000;
 
 	Bench::Pairs::pairs($set);
 	sql('SET search_path = ' . ($set->table('') =~ s/\.$//r) . ', public',
 		'CREATE TABLE compressed (p succposet)',
 		'ALTER TABLE compressed ALTER p SET STORAGE EXTENDED, ALTER p SET COMPRESSION lz4',
 		"INSERT INTO compressed SELECT succposet_agg(parent, child) FROM edges",
-		"CREATE TABLE tenants AS SELECT tenant, succposet_agg($parent, i) AS p
-		 FROM generate_series(0, 999) AS tenant, generate_series(1, 999) AS i GROUP BY tenant",
-		"CREATE TABLE tenant_pairs AS SELECT i % 1000 AS tenant, $upper AS a, $lower AS b
-		 FROM generate_series(1, $Bench::Pairs::count) AS i",
-		'VACUUM ANALYZE compressed, tenants, tenant_pairs');
-	paragraph('The server found nothing to compress in the value for the compressed column.')
-	  unless value('SELECT pg_column_compression(p) FROM compressed');
+		'VACUUM ANALYZE compressed');
+	make_tenants($_) for @tenants;
+	for my $table (qw(compressed packed))
+	{
+		paragraph("The server left values of the table \"$table\" uncompressed.")
+		  if value("SELECT count(*) FROM $table WHERE pg_column_compression(p) IS NULL");
+	}
 	return;
 }
 

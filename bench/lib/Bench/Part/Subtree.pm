@@ -11,7 +11,7 @@ use Bench::DataSet;
 use Bench::Peers;
 use Bench::Report;
 use Bench::Server;
-use List::Util qw(max);
+use List::Util qw(max min);
 
 # The key whose subtree is nearest in size to $wanted, and that size.
 sub node_with
@@ -36,12 +36,29 @@ sub fetching
 		  "IN ($keys)", "= ANY (ARRAY($keys))" ];
 }
 
+# The best time of each query under its own settings.  They take turns, so that
+# a slow spell of the machine falls on all alike.
+sub take_turns
+{
+	my @runs = @_;
+	my @best = map { 9**9**9 } @runs;
+
+	for my $turn (map { 0 .. $#runs } 1 .. 20)
+	{
+		with_settings($runs[$turn]{plan}, sub {
+			$best[$turn] = min($best[$turn], map { timed($runs[$turn]{query}) } 1 .. 20);
+		});
+	}
+	return @best;
+}
+
 sub fetches
 {
 	my ($set, $items) = @_;
 	my ($name, $stored, $ltree) = ($set->name, $set->stored, Bench::Peers::ltree($set));
 	my ($node, $size) = node_with($set, 1000);
 	my $total = "SELECT count(*), sum(amount) FROM $items";
+	my %ours;
 	my @peers = (
 		fetching($items, Bench::Peers::walk($set, 'down', $node)),
 		fetching($items,
@@ -57,17 +74,22 @@ sub fetches
 			"SELECT key FROM $ltree->{table} WHERE path >= '$path' AND path < '$path.z'");
 	}
 
-	my $join = "$total, $stored WHERE p @< ARRAY[$node, key]";
-	my (undef, $cte, $closure, $paths) = Bench::Peers::contest([$join], @peers);
-
-	# Ours runs under the plan that the planner gives it.
 	sql("ALTER TABLE $items ENABLE ROW LEVEL SECURITY",
 		"CREATE POLICY subtree ON $items USING ((SELECT p FROM $stored) @< ARRAY[$node, key])");
-	my %ours = (join => scalar race($join));
-	with_settings({ role => 'pg_read_all_data' }, sub {
-		die "the policy lets the wrong rows through\n" unless value($total) == $size;
-		$ours{policy} = race($total);
-	});
+
+	# Ours run under the plans that the planner gives them.
+	my @runs = (
+		{ query => "$total, $stored WHERE p @< ARRAY[$node, key]", plan => {} },
+		{ query => $total, plan => { role => 'pg_read_all_data' } },
+		map { Bench::Peers::fastest(@$_) } @peers);
+	for my $run (@runs)
+	{
+		my $answer = with_settings($run->{plan}, sub { join ' ', row($run->{query}) });
+
+		die "$run->{query} gives $answer, but the closure table $runs[3]{answer}\n"
+		  unless $answer eq $runs[3]{answer};
+	}
+	(@ours{qw(join policy)}, my ($cte, $closure, $paths)) = take_turns(@runs);
 
 	table(
 		[ "$name, the ${\number($size)} rows under $node", '>time' ],
