@@ -144,7 +144,8 @@ condense(const SpAdjacency *parents, uint32_t vertices,
 }
 
 uint32_t *
-sp_dag_build(SpDag *dag, SpAdjacency *parents, uint32_t vertices)
+sp_dag_build(SpDag *dag, SpAdjacency *parents, uint32_t vertices,
+			 bool is_reduced)
 {
 	SpComponents components = sp_components(parents, vertices);
 	SpAdjacency condensed;
@@ -153,7 +154,7 @@ sp_dag_build(SpDag *dag, SpAdjacency *parents, uint32_t vertices)
 	condensed = condense(parents, vertices, components.of, dag->nodes);
 	sp_adjacency_free(parents);
 
-	sp_reduce(&condensed, dag->nodes, dag->depth);
+	sp_reduce(&condensed, dag->nodes, is_reduced ? NULL : dag->depth);
 	dag->edges = condensed.start[dag->nodes];
 	dag->next[SP_DOWN] =
 		sp_adjacency_reverse(&condensed, dag->nodes, NULL, NULL);

@@ -75,9 +75,10 @@ extern uint32_t *sp_invert(const uint32_t *permutation, uint32_t count);
  * connected component becomes one node, and nodes of one depth are numbered in
  * the order of their least vertices.  Returns the node of each vertex, in a
  * new array, and frees "parents", which may hold repeats and self-loops.
+ * "is_reduced" spares the search for implied edges.
  */
 extern uint32_t *sp_dag_build(SpDag *dag, SpAdjacency *parents,
-							  uint32_t vertices);
+							  uint32_t vertices, bool is_reduced);
 extern void sp_dag_free(SpDag *dag);
 
 #endif

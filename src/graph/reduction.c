@@ -184,7 +184,7 @@ sp_reduce(SpAdjacency *parents, uint32_t nodes, const uint32_t *depth)
 
 	sweep.reached = sp_new_zero(uint64_t, sp_words_for(nodes));
 	tidy(parents, nodes, sweep.reached);
-	for (uint32_t node = 0; node < nodes; node++)
+	for (uint32_t node = 0; depth != NULL && node < nodes; node++)
 	{
 		sp_poll(node + 1);
 		if (may_have_implied_edge(parents, depth, node))

@@ -15,7 +15,7 @@
 
 /*
  * Removes repeats, self-loops and implied edges from "parents", in place.  The
- * nodes are numbered by "depth".
+ * nodes are numbered by "depth", which may be NULL if no edge is implied.
  */
 extern void sp_reduce(SpAdjacency *parents, uint32_t nodes,
 					  const uint32_t *depth);

@@ -106,8 +106,8 @@ sp_order_from_rows(SpOrder *order, const SpRows *rows, SpOptions options)
 	SpRanked ranked = sp_rank_rows(rows);
 
 	order->keys = ranked.keys;
-	order->node_of =
-		sp_dag_build(&order->covers, &ranked.parents, ranked.keys.count);
+	order->node_of = sp_dag_build(&order->covers, &ranked.parents,
+								  ranked.keys.count, rows->is_reduced);
 	list_members(order);
 
 	order->looped = sp_new_zero(uint64_t, sp_words_for(order->covers.nodes));

@@ -31,6 +31,7 @@ typedef struct SpRows
 	SpRowChunk *newest;
 	uint64_t capacity; /* of all chunks */
 	bool numbered;     /* rows hold numbers from "table", not keys */
+	bool is_reduced;   /* a promise that no row between classes is implied */
 	SpKeyTable table;
 } SpRows;
 

@@ -147,6 +147,7 @@ sp_poset_order(SpPoset *poset, SpOrder *order)
 
 	sp_rows_init(&rows, SP_KEY_NONE);
 	sp_poset_rows(poset, &rows);
+	rows.is_reduced = true;
 	sp_order_from_rows(order, &rows, (SpOptions){0});
 	sp_rows_free(&rows);
 }

@@ -282,12 +282,12 @@ most_reads_for_a_hub(uint32_t count, Gap gap)
 	return most;
 }
 
-/* These need one table, two and all three. */
+/* These need one table, two and all three; the first has no map of leaves. */
 static void
 runs_evenly_spread(void **state)
 {
 	assert_int_equal(most_reads_for_a_hub(MANY_RUNS, no_gap),
-					 INTERVALS_READS - 4);
+					 INTERVALS_READS - 5);
 }
 
 static void

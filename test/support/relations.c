@@ -19,7 +19,7 @@ test_dag(SpDag *dag, const TestGraph *graph, uint32_t *node_of)
 	for (size_t i = 0; i < graph->count; i++)
 		parents.items[--parents.start[graph->edges[i].child]] =
 			graph->edges[i].parent;
-	nodes = sp_dag_build(dag, &parents, graph->vertices);
+	nodes = sp_dag_build(dag, &parents, graph->vertices, false);
 	if (node_of != NULL)
 		memcpy(node_of, nodes, graph->vertices * sizeof(uint32_t));
 	sp_free(nodes);
