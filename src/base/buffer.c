@@ -3,6 +3,8 @@
  */
 #include "base/buffer.h"
 
+#define COPY_STEP_BYTES ((size_t) 4 << 20)
+
 static size_t
 next_capacity(size_t capacity, size_t needed)
 {
@@ -19,6 +21,19 @@ sp_buffer_grow(SpBuffer *buffer, size_t more)
 
 	buffer->data = sp_realloc(buffer->data, capacity);
 	buffer->capacity = capacity;
+}
+
+void
+sp_buffer_add_long(SpBuffer *buffer, const void *bytes, size_t length)
+{
+	uint8_t *end = sp_buffer_extend(buffer, length);
+
+	for (size_t done = 0; done < length; done += COPY_STEP_BYTES)
+	{
+		sp_check_interrupts();
+		memcpy(end + done, (const uint8_t *) bytes + done,
+			   sp_min(COPY_STEP_BYTES, length - done));
+	}
 }
 
 void

@@ -23,6 +23,10 @@ typedef struct SpVector
 } SpVector;
 
 extern void sp_buffer_grow(SpBuffer *buffer, size_t more);
+
+/* sp_buffer_add() for any length: it checks for interrupts as it copies. */
+extern void sp_buffer_add_long(SpBuffer *buffer, const void *bytes,
+							   size_t length);
 extern void sp_buffer_add_string(SpBuffer *buffer, const char *string);
 extern void sp_buffer_add_integer(SpBuffer *buffer, int64_t number);
 /* Seven bits a byte, lowest first; the top bit says that more follow. */

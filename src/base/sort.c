@@ -39,7 +39,10 @@ distribute(Items from, Items to, size_t count, uint32_t shift)
 	size_t total = 0;
 
 	for (size_t i = 0; i < count; i++)
+	{
+		sp_poll(i);
 		next[(from.keys[i] >> shift) & 0xff]++;
+	}
 	for (size_t digit = 0; digit < 256; digit++)
 	{
 		size_t size = next[digit];
@@ -73,6 +76,7 @@ sp_sort(uint64_t *keys, uint32_t *payloads, size_t count)
 	}
 	for (size_t i = 1; i < count; i++)
 	{
+		sp_poll(i);
 		differing |= keys[i] ^ keys[0];
 		sorted &= keys[i - 1] <= keys[i];
 	}

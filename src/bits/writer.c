@@ -12,8 +12,7 @@ sp_write_field(SpWriter *writer, uint64_t number)
 void
 sp_write_region(SpWriter *writer, const void *bytes, size_t length)
 {
-	sp_check_interrupts();
-	sp_buffer_add(&writer->regions, bytes, length);
+	sp_buffer_add_long(&writer->regions, bytes, length);
 }
 
 /* Frees "bytes"; the first region of a writer is taken over, not copied. */

@@ -106,8 +106,7 @@ typedef enum SpRelationKind
 	SP_EDGES
 } SpRelationKind;
 
-/* Writes with the encoding asked for, or for AUTO with the one that is best.
- */
+/* Writes with the encoding asked for, or for AUTO with the best. */
 extern SpOutcome sp_relation_write(SpWriter *writer, const SpDag *dag,
 								   SpRelationKind kind, SpEncodingId id,
 								   uint64_t budget, uint32_t *number);

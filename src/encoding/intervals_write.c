@@ -238,8 +238,7 @@ sp_intervals_write(SpWriter *writer, const SpDag *dag, uint64_t budget,
 	SpOutcome outcome =
 		write_direction(writer, dag, direction, budget, number, &runs);
 
-	/* With few runs it is the records that count, and they would not shrink.
-	 */
+	/* With few runs the records count most, and they would not shrink. */
 	if (outcome == SP_WRITTEN && runs <= dag->nodes / 4)
 		return outcome;
 	if (outcome == SP_WRITTEN)

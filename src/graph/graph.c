@@ -88,6 +88,7 @@ number_by_depth(SpDag *dag, SpComponents *components, uint32_t vertices)
 	dag->level_start = sp_new_zero(uint32_t, (size_t) dag->height + 2);
 	for (uint32_t i = 0; i < dag->nodes; i++)
 	{
+		sp_poll(i + 1);
 		node_of[i] = SP_NONE;
 		dag->level_start[components->depth[i] + 2]++;
 	}

@@ -173,7 +173,10 @@ sp_key_list_sort(const SpKeyList *list)
 	uint64_t steps = 0;
 
 	for (uint32_t i = 0; i < list->count; i++)
+	{
+		sp_poll(i + 1);
 		positions[i] = i;
+	}
 	push_range(&ranges, 0, list->count, 0);
 	while (ranges.count > 0)
 	{

@@ -77,9 +77,8 @@ sp_format_write(SpBuffer *out, SpWriter sections[SP_SECTIONS],
 	sp_buffer_free(&fields);
 	for (int i = 0; i < SP_SECTIONS; i++)
 	{
-		sp_check_interrupts();
-		sp_buffer_add(out, sections[i].regions.data,
-					  sections[i].regions.length);
+		sp_buffer_add_long(out, sections[i].regions.data,
+						   sections[i].regions.length);
 		sp_writer_free(&sections[i]);
 	}
 	sp_store64(sp_buffer_extend(out, PADDING_BYTES), 0);

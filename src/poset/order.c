@@ -91,7 +91,10 @@ list_members(SpOrder *order)
 	uint32_t *next;
 
 	for (uint32_t rank = 0; rank < order->keys.count; rank++)
+	{
+		sp_poll(rank + 1);
 		counts[order->node_of[rank]]++;
+	}
 	next = sp_adjacency_place(&order->members, order->covers.nodes);
 	for (uint32_t rank = 0; rank < order->keys.count; rank++)
 	{
@@ -162,8 +165,7 @@ term(uint64_t first, uint64_t second)
 	return hash ^ (hash >> 32);
 }
 
-/* Stored values carry the result, and hash indexes too: it may never change.
- */
+/* Stored values and hash indexes carry the result: it may never change. */
 uint64_t
 sp_order_digest(const SpOrder *order)
 {
