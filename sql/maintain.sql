@@ -166,6 +166,23 @@ INSERT INTO task SELECT generate_series(1, 9);
 INSERT INTO dependency VALUES (3, 1, 2), (3, 2, 3), (3, 3, 4);
 SELECT outcome();
 
+-- A group that is rebuilt in the middle of a statement, for good or only until
+-- an error, is noted again by the rows that follow.
+CREATE FUNCTION interrupt(task int, fail bool) RETURNS int LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO dependency VALUES (6, NULL, task);
+    IF fail THEN RAISE division_by_zero; END IF;
+    RETURN task;
+EXCEPTION WHEN division_by_zero THEN
+    RETURN task;
+END $$;
+INSERT INTO dependency SELECT 7, 1, interrupt(t, false) FROM generate_series(2, 3) t;
+SELECT wrong FROM outcome();
+INSERT INTO dependency SELECT 7, 1, interrupt(t, true) FROM generate_series(4, 5) t;
+SELECT wrong FROM outcome();
+DELETE FROM dependency WHERE project_id IN (6, 7);
+SELECT outcome();
+
 -- Triggers on the target that write edges in turn, or get in the way.
 CREATE FUNCTION meddle() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

@@ -27,6 +27,7 @@
 
 /* After the target and the number: one row's columns, or two for UPDATE. */
 #define FIRST_COLUMN 2
+#define EDGE_KEY (FIRST_COLUMN + 2)
 
 typedef struct Column
 {
@@ -42,6 +43,10 @@ typedef struct Call
 	bool is_update;
 	Column columns[SP_MAX_COLUMNS];
 	Oid group_type;
+
+	/* The key of the last edge inserted or deleted, if passed by value. */
+	Datum last_key;
+	uint64 last_epoch;
 } Call;
 
 static Column
@@ -85,7 +90,7 @@ report_bad_call(SpSide side)
 			sp_sides[side].note_function));
 }
 
-static const Call *
+static Call *
 describe_call(FunctionCallInfo fcinfo, SpSide side)
 {
 	FmgrInfo *flinfo = fcinfo->flinfo;
@@ -143,27 +148,49 @@ pending_of_call(FunctionCallInfo fcinfo, const Call *call)
 						   call->group_type);
 }
 
+/* Returns whether this was the first note since the last rebuild. */
+static bool
+note_edge(FunctionCallInfo fcinfo, const Call *call)
+{
+	const Column *key = &call->columns[2];
+	SpPending *pending = pending_of_call(fcinfo, call);
+	bool was_empty = sp_pending_is_empty(pending);
+
+	note_key(pending, key, fcinfo->args[EDGE_KEY], SP_SOURCE, false);
+	if (call->is_update)
+		note_key(pending, key, fcinfo->args[PG_NARGS() - 1], SP_SOURCE, false);
+	return was_empty && !sp_pending_is_empty(pending);
+}
+
 PG_FUNCTION_INFO_V1(succposet_maintain_note_edge);
 
 /* (target, number, parent, child, key [, new parent, new child, new key]) */
 Datum
 succposet_maintain_note_edge(PG_FUNCTION_ARGS)
 {
-	const Call *call = describe_call(fcinfo, SP_SOURCE);
-	const Column *key = &call->columns[2];
-	SpPending *pending;
-	bool was_empty;
+	Call *call = fcinfo->flinfo->fn_extra;
+	NullableDatum key;
 
-	if (call->is_update && !column_changed(fcinfo, call, 0) &&
-		!column_changed(fcinfo, call, 1) && !column_changed(fcinfo, call, 2))
+	/* Most rows of a bulk load belong to the same group as the one before. */
+	if (call != NULL && call->last_epoch == sp_pending_epoch &&
+		call->last_key == PG_GETARG_DATUM(EDGE_KEY) && !PG_ARGISNULL(EDGE_KEY))
 		PG_RETURN_BOOL(false);
 
-	pending = pending_of_call(fcinfo, call);
-	was_empty = sp_pending_is_empty(pending);
-	note_key(pending, key, fcinfo->args[FIRST_COLUMN + 2], SP_SOURCE, false);
+	call = describe_call(fcinfo, SP_SOURCE);
+	key = fcinfo->args[EDGE_KEY];
 	if (call->is_update)
-		note_key(pending, key, fcinfo->args[PG_NARGS() - 1], SP_SOURCE, false);
-	PG_RETURN_BOOL(was_empty && !sp_pending_is_empty(pending));
+	{
+		if (!column_changed(fcinfo, call, 0) &&
+			!column_changed(fcinfo, call, 1) &&
+			!column_changed(fcinfo, call, 2))
+			PG_RETURN_BOOL(false);
+	}
+	else if (call->columns[2].by_value && !key.isnull)
+	{
+		call->last_key = key.value;
+		call->last_epoch = sp_pending_epoch;
+	}
+	PG_RETURN_BOOL(note_edge(fcinfo, call));
 }
 
 PG_FUNCTION_INFO_V1(succposet_maintain_note_row);

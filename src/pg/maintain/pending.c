@@ -54,6 +54,8 @@ typedef struct Savepoint
 	SpPendingState state;
 } Savepoint;
 
+uint64 sp_pending_epoch = 1;
+
 /* In TopTransactionContext. */
 static List *entries = NIL;
 
@@ -105,7 +107,10 @@ at_transaction_end(XactEvent event, void *arg)
 			check_nothing_left(lfirst(cell));
 	}
 	else
+	{
 		entries = NIL;
+		sp_pending_epoch++;
+	}
 }
 
 static void
@@ -123,6 +128,7 @@ end_savepoint(SpPending *pending, bool committed, SubTransactionId id,
 	{
 		pending->state = last->state;
 		pending->deepest = PG_INT32_MAX;
+		sp_pending_epoch++;
 		forget_hash(pending);
 	}
 	else if (parent != TopSubTransactionId &&
@@ -337,6 +343,7 @@ sp_pending_take(SpPending *pending, int *count)
 	state->done = state->count;
 	state->everything = false;
 	state->scheduled = false;
+	sp_pending_epoch++;
 	forget_hash(pending);
 	return notes;
 }

@@ -49,6 +49,9 @@ typedef struct SpPending
 	List *savepoints;
 } SpPending;
 
+/* While this stays the same, every note that was made is still pending. */
+extern uint64 sp_pending_epoch;
+
 /* Both create the entry if need be.  It lasts until the transaction ends. */
 extern SpPending *sp_pending_find(Oid target, int32 number, Oid group_type);
 extern SpPending *sp_pending_of(const SpSetup *setup);

@@ -12,10 +12,12 @@
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "parser/parse_agg.h"
 #include "parser/parse_coerce.h"
 #include "parser/parse_expr.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/hsearch.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -40,6 +42,7 @@ typedef struct KeptPlan
 	int cursor_options;
 	Oid schema;
 	Oid source;
+	AttrNumber column;
 	AttrNumber parent;
 	AttrNumber child;
 	char *options;
@@ -48,14 +51,19 @@ typedef struct KeptPlan
 static HTAB *plans = NULL;
 
 static Node *
-source_column(ParseState *pstate, const KeptPlan *plan, AttrNumber attnum)
+column_of(ParseState *pstate, char *table, char *name)
 {
 	ColumnRef *column = makeNode(ColumnRef);
 
-	column->fields = list_make2(
-		makeString("s"), makeString(get_attname(plan->source, attnum, false)));
+	column->fields = list_make2(makeString(table), makeString(name));
 	column->location = -1;
 	return transformExpr(pstate, (Node *) column, pstate->p_expr_kind);
+}
+
+static Node *
+source_column(ParseState *pstate, const KeptPlan *plan, AttrNumber attnum)
+{
+	return column_of(pstate, "s", get_attname(plan->source, attnum, false));
 }
 
 static Node *
@@ -67,36 +75,71 @@ aggregate_call(ParseState *pstate, const KeptPlan *plan)
 	Node *child = source_column(pstate, plan, plan->child);
 	Oid type =
 		select_common_type(pstate, list_make2(parent, child), context, NULL);
-	Const *options =
-		makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1,
-				  CStringGetTextDatum(plan->options), false, false);
+	List *args =
+		list_make2(coerce_to_common_type(pstate, parent, type, context),
+				   coerce_to_common_type(pstate, child, type, context));
 	Aggref *call = makeNode(Aggref);
 
+	/* The aggregate looks at its options again for each row. */
+	if (plan->options[0] != '\0')
+		args = lappend(args, makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1,
+									   CStringGetTextDatum(plan->options),
+									   false, false));
 	call->aggfnoid = sp_extension_function(plan->schema, "succposet_agg",
-										   lengthof(signature), signature);
+										   list_length(args), signature);
 	call->aggtype = sp_extension_type(plan->schema);
 	call->aggkind = AGGKIND_NORMAL;
 	call->aggsplit = AGGSPLIT_SIMPLE;
 	call->aggno = -1;
 	call->aggtransno = -1;
 	call->location = -1;
-	transformAggregateCall(
-		pstate, call,
-		list_make3(coerce_to_common_type(pstate, parent, type, context),
-				   coerce_to_common_type(pstate, child, type, context),
-				   options),
-		NIL, false);
+	transformAggregateCall(pstate, call, args, NIL, false);
 	return (Node *) call;
+}
+
+static Expr *
+as_bytes(const KeptPlan *plan, Node *value)
+{
+	/* The target's owner can write triggers that name any column. */
+	if (getBaseType(exprType(value)) != sp_extension_type(plan->schema))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("maintained column has type %s, not succposet",
+					   format_type_be(exprType(value))));
+	return (Expr *) makeRelabelType((Expr *) value, BYTEAOID, -1, InvalidOid,
+									COERCE_EXPLICIT_CAST);
+}
+
+/*
+ * "=" would overlook a value stored under other options.  As bytea, values of
+ * different sizes are told apart without being fetched.
+ */
+static Node *
+differs_call(ParseState *pstate, const KeptPlan *plan)
+{
+	Node *stored = column_of(
+		pstate, "t", get_attname(plan->key.target, plan->column, false));
+	Node *fresh = column_of(pstate, "u", "value");
+
+	return (Node *) makeFuncExpr(
+		F_BYTEANE, BOOLOID,
+		list_make2(as_bytes(plan, stored), as_bytes(plan, fresh)), InvalidOid,
+		InvalidOid, COERCE_EXPLICIT_CALL);
 }
 
 static Node *
 resolve_column(ParseState *pstate, ColumnRef *column)
 {
+	const char *name;
+
 	if (list_length(column->fields) != 1 ||
-		!IsA(linitial(column->fields), String) ||
-		strcmp(strVal(linitial(column->fields)), SP_AGGREGATE_MARKER) != 0)
+		!IsA(linitial(column->fields), String))
 		return NULL;
-	return aggregate_call(pstate, pstate->p_ref_hook_state);
+	name = strVal(linitial(column->fields));
+	if (strcmp(name, SP_AGGREGATE_MARKER) == 0)
+		return aggregate_call(pstate, pstate->p_ref_hook_state);
+	if (strcmp(name, SP_DIFFERS_MARKER) == 0)
+		return differs_call(pstate, pstate->p_ref_hook_state);
+	return NULL;
 }
 
 static Node *
@@ -129,8 +172,8 @@ still_fits(const KeptPlan *plan, const SpSetup *setup,
 {
 	return plan->prepared != NULL && strcmp(plan->sql, statement->sql) == 0 &&
 		   plan->cursor_options == statement->cursor_options &&
-		   plan->source == setup->source && plan->parent == setup->parent &&
-		   plan->child == setup->child &&
+		   plan->column == setup->column && plan->source == setup->source &&
+		   plan->parent == setup->parent && plan->child == setup->child &&
 		   strcmp(plan->options, setup->options) == 0;
 }
 
@@ -161,6 +204,7 @@ prepare(KeptPlan *plan, const SpSetup *setup, const SpStatement *statement)
 	plan->cursor_options = statement->cursor_options;
 	plan->schema = setup->schema;
 	plan->source = setup->source;
+	plan->column = setup->column;
 	plan->parent = setup->parent;
 	plan->child = setup->child;
 

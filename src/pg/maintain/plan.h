@@ -18,6 +18,12 @@
  */
 #define SP_AGGREGATE_MARKER "succposet_aggregate"
 
+/*
+ * In one that calls the target "t" and the new values "u", this name is true
+ * if t's column and u.value differ in any byte, and NULL if the column is.
+ */
+#define SP_DIFFERS_MARKER "succposet_differs"
+
 #define SP_PLAN_PARAMS 2
 
 typedef struct SpStatement

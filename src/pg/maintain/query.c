@@ -27,6 +27,8 @@
 /* Up to this many keys are also given as a list, for pruning partitions. */
 #define MAX_LISTED_KEYS 256
 
+#define VALUE_DIFFERS SP_DIFFERS_MARKER " IS NOT FALSE"
+
 typedef enum QueryKind
 {
 	FIND_ROWS,
@@ -140,8 +142,6 @@ sp_queries_create(const SpSetup *setup, bool restricted)
 	queries->equals = equality_operator(setup->group_type);
 	queries->column =
 		quote_identifier(get_attname(setup->target, setup->column, false));
-	queries->stored_value =
-		column_as(setup, SP_TARGET, setup->column, queries->value_type);
 	queries->row_order = row_order(target, setup->target_key);
 
 	table_close(target, NoLock);
@@ -181,14 +181,6 @@ joined(const SpQueries *queries, SpSide side, const SpBatch *batch)
 	return psprintf("%s, %s %s WHERE %s", groups_sql(batch),
 					queries->tables[side], aliases[side],
 					join_condition(queries, side, batch));
-}
-
-/* Compares bytes: "=" would overlook a value stored under other options. */
-static char *
-value_differs(const SpQueries *queries)
-{
-	return psprintf("pg_catalog.record_image_ne(ROW(%s), ROW(u.value))",
-					queries->stored_value);
 }
 
 static void
@@ -350,16 +342,15 @@ uint64
 sp_query_store(const SpQueries *queries, const SpBatch *batch,
 			   bool only_if_changed)
 {
-	const char *differs = value_differs(queries);
 	const char *value = "u.value";
 	const char *condition = join_condition(queries, SP_TARGET, batch);
 	char *sql;
 
 	if (only_if_changed)
-		condition = psprintf("%s AND %s", condition, differs);
+		condition = psprintf("%s AND %s", condition, VALUE_DIFFERS);
 	else
-		value = psprintf("CASE WHEN %s THEN u.value ELSE %s END", differs,
-						 queries->stored_value);
+		value = psprintf("CASE WHEN %s THEN u.value ELSE t.%s END",
+						 VALUE_DIFFERS, queries->column);
 	sql = psprintf("UPDATE %s t SET %s = %s FROM %s WHERE %s",
 				   queries->tables[SP_TARGET], queries->column, value,
 				   groups_sql(batch), condition);
@@ -371,9 +362,8 @@ sp_query_store(const SpQueries *queries, const SpBatch *batch,
 bool
 sp_query_all_stored(const SpQueries *queries, const SpBatch *batch)
 {
-	char *sql =
-		psprintf("SELECT pg_catalog.count(*) FROM %s AND %s",
-				 joined(queries, SP_TARGET, batch), value_differs(queries));
+	char *sql = psprintf("SELECT pg_catalog.count(*) FROM %s AND %s",
+						 joined(queries, SP_TARGET, batch), VALUE_DIFFERS);
 
 	run(queries, FIND_UNSTORED, SP_TARGET, batch, (SpStatement){.sql = sql});
 	return result_at(0) == 0;

@@ -23,7 +23,6 @@ typedef struct SpQueries
 	const char *keys[2]; /* NULL for one hierarchy */
 	const char *equals;
 	const char *column;
-	const char *stored_value;
 	const char *row_order;
 } SpQueries;
 

@@ -183,6 +183,15 @@ collect(Round *round, int group, Datum value)
 	MemoryContext caller;
 
 	CHECK_FOR_INTERRUPTS();
+
+	/* A value that gets an UPDATE to itself need not be copied. */
+	if (round->groups.count == 1 || bytes > STORE_BYTES / 2)
+	{
+		SpBatch alone = {1, &round->groups.keys[group], &value};
+
+		store(round, &alone, round->only_if_changed);
+		return;
+	}
 	if (round->unstored_bytes + bytes > STORE_BYTES)
 		store_collected(round);
 

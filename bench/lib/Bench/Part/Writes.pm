@@ -50,6 +50,15 @@ sub check_current
 	return;
 }
 
+# Like race(), for a fixed number of rounds and contestants that time themselves.
+sub best_of
+{
+	my ($rounds, @contestants) = @_;
+	my @times = map { [ map { $_->() } @contestants ] } 1 .. $rounds;
+
+	return map { my $i = $_; min(map { $_->[$i] } @times) } 0 .. $#contestants;
+}
+
 # A contestant that adds a leaf to one group after another, each write in its
 # own transaction.  $also is a statement to follow each, with GROUP in it.
 sub writer
@@ -82,8 +91,8 @@ sub one_edge
 	# A few rounds only: every write makes its group larger.
 	my @writers = (writer('hand', 10, '; EXECUTE hand_update (GROUP)'),
 		map { writer($_, $groups{$_}) } qw(few many));
-	my @rounds = map { [ map { timed($_) / $writes } @writers ] } 1 .. 5;
-	my ($hand, $few, $many) = map { my $i = $_; min(map { $_->[$i] } @rounds) } 0 .. 2;
+	my ($hand, $few, $many) =
+	  best_of(5, map { my $writer = $_; sub { timed($writer) / $writes } } @writers);
 
 	check_current("${_}_groups", "${_}_edges", 's.id = t.id') for keys %groups;
 	table(
@@ -106,13 +115,19 @@ sub bulk_copy
 		'CREATE TABLE copied_order (id int, reach succposet)', 'INSERT INTO copied_order VALUES (1)');
 	maintain('copied_order', 'copied');
 
+	# The first build after a COPY also sets hint bits, which is not its own cost.
+	my $aggregate = 'SELECT pg_column_size(succposet_agg(parent, child)) FROM copied_plain';
 	my $copy = sub {
 		my ($table) = @_;
 
-		return min(map { sql("TRUNCATE $table"); timed(sub { copy_in($table, $text) }) } 1 .. 7);
+		sql("TRUNCATE $table");
+		return timed(sub { copy_in($table, $text) });
 	};
-	my ($plain, $maintained) = map { $copy->($_) } qw(copied_plain copied);
-	my $build = race('SELECT pg_column_size(succposet_agg(parent, child)) FROM copied_plain');
+	my ($plain, $build, $maintained) = best_of(
+		15,
+		sub { $copy->('copied_plain') },
+		sub { min(map { timed($aggregate) } 1 .. 2) },
+		sub { $copy->('copied') });
 
 	check_current('copied_order', 'copied', 'true');
 	table([ 'COPY of 100,000 rows', '>time' ], [ 'into a plain table', duration($plain) ],
