@@ -51,6 +51,10 @@ cmp_ok(sql('SELECT pg_column_size(p) / 8192 FROM large'), '>', 360, 'the value h
 cmp_ok($large, '<=', 120, "the first test touches $large buffers");
 cmp_ok($large - $small, '<=', 30, "and $small in a value a tenth of the size");
 
+# The library must be loaded in time to keep the value out of a Memoize key.
+unlike(sql("EXPLAIN SELECT * FROM large, pairs, $_"), qr/Memoize/, "a first query does not memoize $_")
+  for 'succposet_parents(p, a)', 'succposet_count_ancestors(p, a)', 'succposet_precedes(p, 1, a)';
+
 is( sql("SET succposet.cache_size = '1MB'; $wrong; $wrong;
 		SELECT bytes BETWEEN 1 AND 1048576 FROM succposet_cache_stats()"),
 	"0\n0\nt", 'a value larger than the cache is answered within the cap');

@@ -37,16 +37,19 @@ sub fetching
 }
 
 # The best time of each query under its own settings.  They take turns, so that
-# a slow spell of the machine falls on all alike.
+# a slow spell of the machine falls on all alike, and run in batches, since one
+# query is too short for the CPU clock.
 sub take_turns
 {
 	my @runs = @_;
 	my @best = map { 9**9**9 } @runs;
 
-	for my $turn (map { 0 .. $#runs } 1 .. 20)
+	for my $turn (map { 0 .. $#runs } 1 .. 10)
 	{
+		my @batch = ($runs[$turn]{query}) x 20;
+
 		with_settings($runs[$turn]{plan}, sub {
-			$best[$turn] = min($best[$turn], map { timed($runs[$turn]{query}) } 1 .. 20);
+			$best[$turn] = min($best[$turn], map { timed(sub { sql(@batch) }) / @batch } 1 .. 2);
 		});
 	}
 	return @best;
