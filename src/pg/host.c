@@ -13,7 +13,9 @@
 #include "pg/host.h"
 #include "pg/value.h"
 
+#define PAGE_BYTES 4096
 #define HUGE_PAGE_BYTES ((uintptr_t) 2 << 20)
+#define LARGE_BLOCK_BYTES ((size_t) 128 << 20)
 
 /*
  * A build is known by the name of its memory context, so an error leaves no
@@ -33,10 +35,16 @@ is_building(void)
 	return CurrentMemoryContext->name == build_name;
 }
 
+static bool
+is_unpacking(void)
+{
+	return CurrentMemoryContext->name == unpacking_name;
+}
+
 uint64_t
 sp_memory_limit(void)
 {
-	if (CurrentMemoryContext->name == unpacking_name)
+	if (is_unpacking())
 		return UINT64_MAX;
 	return (uint64) succposet_build_memory_limit * 1024;
 }
@@ -77,7 +85,7 @@ succposet_prefer_huge_pages(void *block, Size size)
 {
 #ifdef MADV_HUGEPAGE
 	/* The whole mapping, or the kernel would split it and slow repalloc(). */
-	uintptr_t before = (uintptr_t) block % 4096;
+	uintptr_t before = (uintptr_t) block % PAGE_BYTES;
 
 	if (size >= 2 * HUGE_PAGE_BYTES)
 		(void) madvise((char *) block - before, size + before, MADV_HUGEPAGE);
@@ -91,6 +99,24 @@ check_growth(size_t more)
 		sp_raise_memory(NULL);
 }
 
+/*
+ * The system takes up to seconds for each gigabyte that is first touched, and
+ * one copy or one short run of scattered stores can touch a whole block.  So
+ * large blocks that are about to be filled are touched here, where that can be
+ * cancelled.
+ */
+static void
+touch_pages(volatile char *block, size_t from, size_t size)
+{
+	if (size - from < LARGE_BLOCK_BYTES || !(is_building() || is_unpacking()))
+		return;
+	for (size_t at = from; at < size; at += PAGE_BYTES)
+	{
+		sp_check_interrupts();
+		block[at] = 0;
+	}
+}
+
 void *
 sp_alloc(size_t size)
 {
@@ -99,6 +125,7 @@ sp_alloc(size_t size)
 	check_growth(size);
 	block = palloc_extended(size, MCXT_ALLOC_HUGE);
 	succposet_prefer_huge_pages(block, size);
+	touch_pages(block, 0, size);
 	return block;
 }
 
@@ -110,7 +137,7 @@ sp_alloc_zero(size_t size)
 
 	for (; size > step; size -= step)
 	{
-		CHECK_FOR_INTERRUPTS();
+		sp_check_interrupts();
 		memset(block + size - step, 0, step);
 	}
 	return memset(block, 0, size);
@@ -119,11 +146,18 @@ sp_alloc_zero(size_t size)
 void *
 sp_realloc(void *pointer, size_t size)
 {
+	size_t held;
+
 	if (pointer == NULL)
 		return sp_alloc(size);
-	check_growth(size - Min(size, GetMemoryChunkSpace(pointer)));
+	held = GetMemoryChunkSpace(pointer);
+	check_growth(size - Min(size, held));
 	pointer = repalloc_huge(pointer, size);
 	succposet_prefer_huge_pages(pointer, size);
+
+	/* A smaller step is an array's spare room, which may never be used. */
+	if (size > 2 * held)
+		touch_pages(pointer, held, size);
 	return pointer;
 }
 
