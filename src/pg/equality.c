@@ -7,6 +7,8 @@
 #include "common/hashfn.h"
 #include "utils/memutils.h"
 
+#include "pg/host.h"
+
 static uint64
 digest_argument(FunctionCallInfo fcinfo, int argument)
 {
@@ -24,8 +26,7 @@ arguments_are_equal(FunctionCallInfo fcinfo)
 		return false;
 
 	/* Index support functions must not leak, and these copies can be large. */
-	outer = MemoryContextSwitchTo(AllocSetContextCreate(
-		CurrentMemoryContext, "succposet comparison", ALLOCSET_DEFAULT_SIZES));
+	outer = succposet_begin_unpacking();
 	equal = sp_poset_equal(succposet_open_whole(PG_GETARG_DATUM(0)),
 						   succposet_open_whole(PG_GETARG_DATUM(1)));
 	MemoryContextDelete(MemoryContextSwitchTo(outer));
