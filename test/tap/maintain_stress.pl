@@ -10,8 +10,13 @@ use Test::More;
 
 my $node = PostgreSQL::Test::Cluster->new('stress');
 $node->init;
-$node->append_conf('postgresql.conf',
-	"deadlock_timeout = 20ms\nlog_statement = none\nlog_min_messages = log");
+$node->append_conf(
+	'postgresql.conf', q{
+	deadlock_timeout = 20ms
+	jit = off
+	log_statement = none
+	log_min_messages = log
+});
 $node->start;
 
 $node->safe_psql(

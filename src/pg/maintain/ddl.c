@@ -178,6 +178,21 @@ partition_left(const SpLoss *loss)
 	return setup;
 }
 
+/* Says nothing if the column itself is gone. */
+static void
+report_unmaintained(Oid target, AttrNumber attnum)
+{
+	const char *column = get_attname(target, attnum, true);
+
+	if (column != NULL && get_attnum(target, column) == attnum)
+		ereport(
+			NOTICE,
+			errmsg("column \"%s\" of \"%s\" is no longer maintained", column,
+				   get_rel_name(target)),
+			errhint(
+				"It keeps its values. Call succposet_maintain() to have it follow edges again."));
+}
+
 /* A table or a column of the set-up is gone: so goes the rest of it. */
 static void
 side_lost(const SpLoss *loss)
@@ -188,11 +203,10 @@ side_lost(const SpLoss *loss)
 					 .target = on_source ? loss->other_table : loss->table};
 	const SpTrigger *remaining = sp_row_trigger_on(setup.target, setup.number);
 
-	if (remaining != NULL && remaining->other_table == setup.source)
-		ereport(NOTICE,
-				errmsg("column \"%s\" of \"%s\" is no longer maintained",
-					   get_attname(setup.target, remaining->columns[0], false),
-					   get_rel_name(setup.target)));
+	if (!on_source)
+		report_unmaintained(setup.target, loss->column);
+	else if (remaining != NULL && remaining->other_table == setup.source)
+		report_unmaintained(setup.target, remaining->columns[0]);
 	sp_uninstall_setup(&setup);
 }
 

@@ -50,6 +50,7 @@ remember_loss(Oid oid)
 					 .number = trigger->number,
 					 .side = trigger->kind->side,
 					 .other_table = trigger->other_table,
+					 .column = trigger->columns[0],
 					 .cloned = trigger->cloned};
 	changes.losses = lappend(changes.losses, loss);
 	MemoryContextSwitchTo(caller);

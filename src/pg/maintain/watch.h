@@ -17,6 +17,7 @@ typedef struct SpLoss
 	int32 number;
 	SpSide side;
 	Oid other_table;
+	AttrNumber column; /* on the target, the maintained one */
 	bool cloned;
 } SpLoss;
 

@@ -178,11 +178,11 @@ sub make_trees
 # The time to move a node to the same depth in another branch, and back.
 sub move_time
 {
-	my ($table, $node) = @_;
+	my ($table, $node, $rounds) = @_;
 	my $parent = int($node / 4);
 	my @moves = map { "UPDATE $table SET parent = $_ WHERE child = $node" } $parent - 1, $parent;
 
-	return min(map { timed(sub { sql(@moves) }) / 2 } 1 .. 2);
+	return min(map { timed(sub { sql(@moves) }) / 2 } 1 .. $rounds);
 }
 
 sub moves
@@ -197,7 +197,8 @@ sub moves
 		# A leaf, then subtrees of the third and second levels below the root.
 		for my $node ($n / 2, 32, 8)
 		{
-			my ($ours, $theirs) = map { move_time($_, $node) } qw(nodes linked_nodes);
+			my ($ours, $theirs) =
+			  map { move_time($_, $node, $n > 10_000 ? 2 : 5) } qw(nodes linked_nodes);
 			my ($size, $agree) = row(
 				"SELECT count(*), bool_and((SELECT reach FROM tree) @< ARRAY[$node / 4, descendant])
 				 FROM links WHERE ancestor = $node");
