@@ -6,6 +6,7 @@
  * what to ask, and a list of blows.  So every layout is within reach from the
  * first run, and a corpus stays good when the stored format changes.
  */
+#include "base/cpu.h"
 #include "host.h"
 #include "poset/format.h"
 #include "queries.h"
@@ -33,7 +34,7 @@ typedef struct Recipe
 	uint8_t b;
 	uint8_t max_depth;
 	uint8_t flags; /* from the lowest bit: upward, no depth limit, fetched */
-	uint8_t unused;
+	uint8_t cpu_level;
 	Blow blows[MAX_BLOWS];
 } Recipe;
 
@@ -153,6 +154,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		return 0;
 	memcpy(&recipe, data, size);
 	test_memory_limit = 64 << 20;
+	sp_cpu_limit((SpCpuLevel) (recipe.cpu_level % (SP_CPU_AVX512 + 1)));
 	intact = intact_value(&recipe);
 	header_bytes = SP_AT_FIELDS + intact->bytes[SP_AT_FIELD_BYTES] +
 				   256 * (size_t) intact->bytes[SP_AT_FIELD_BYTES + 1];
@@ -167,7 +169,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	damaged.data = sp_realloc(damaged.data, damaged.length);
 	if (!test_try(open_and_ask, &recipe))
 	{
-		fuzz_require(strstr("XX001 0A000 53200 54000 57014",
+		/* Damage can set cycles=error, which a rebuild then obeys. */
+		fuzz_require(strstr("XX001 0A000 23514 53200 54000 57014",
 							test_error.sqlstate) != NULL,
 					 "damage was reported with the wrong SQLSTATE");
 		fuzz_require(damaged.length != intact->size ||

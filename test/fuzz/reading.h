@@ -1,5 +1,5 @@
 /*
- * What the fuzzers of the text and binary readers share.
+ * What the fuzzers share.
  */
 #ifndef FUZZ_READING_H
 #define FUZZ_READING_H
@@ -19,5 +19,8 @@ extern void fuzz_reading(FuzzReader reader, const uint8_t *data, size_t size,
 
 /* Aborts with a message and the last error, unless the condition holds. */
 extern void fuzz_require(bool condition, const char *fault);
+
+/* What libFuzzer calls; each target defines it. */
+extern int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 #endif

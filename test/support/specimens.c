@@ -115,19 +115,19 @@ long_covers(void)
 }
 
 const TestSpecimen test_specimens[TEST_SPECIMENS] = {
-	{"empty", SP_KEY_INTEGER, empty, EVERY_INDEX(SP_ENCODING_AUTO)},
-	{"one_loop", SP_KEY_BYTEA, one_loop, ALL_OPTIONS},
-	{"cycles", SP_KEY_TEXT, cycles, ALL_OPTIONS},
-	{"tree", SP_KEY_INTEGER, tree, EVERY_INDEX(SP_ENCODING_INTERVALS)},
-	{"inverted_tree", SP_KEY_UUID, inverted_tree,
+	{"empty", empty, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_AUTO)},
+	{"one_loop", one_loop, SP_KEY_BYTEA, ALL_OPTIONS},
+	{"cycles", cycles, SP_KEY_TEXT, ALL_OPTIONS},
+	{"tree", tree, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_INTERVALS)},
+	{"inverted_tree", inverted_tree, SP_KEY_UUID,
 	 UNDER(SP_ENCODING_INTERVALS, SP_INDEX_CLOSURE)},
-	{"layers", SP_KEY_INTEGER, layers, ALL_OPTIONS},
-	{"narrow", SP_KEY_BYTEA, narrow,
+	{"layers", layers, SP_KEY_INTEGER, ALL_OPTIONS},
+	{"narrow", narrow, SP_KEY_BYTEA,
 	 UNDER(SP_ENCODING_CHAINS, SP_INDEX_CLOSURE) |
 		 UNDER(SP_ENCODING_BICLIQUE, SP_INDEX_CLOSURE)},
-	{"woven", SP_KEY_INTEGER, woven, EVERY_INDEX(SP_ENCODING_BICLIQUE)},
-	{"hubs", SP_KEY_INTEGER, hubs, EVERY_INDEX(SP_ENCODING_INTERVALS)},
-	{"one_long_cover", SP_KEY_INTEGER, one_long_cover,
+	{"woven", woven, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_BICLIQUE)},
+	{"hubs", hubs, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_INTERVALS)},
+	{"one_long_cover", one_long_cover, SP_KEY_INTEGER,
 	 EVERY_INDEX(SP_ENCODING_MATRIX)},
-	{"long_covers", SP_KEY_INTEGER, long_covers,
+	{"long_covers", long_covers, SP_KEY_INTEGER,
 	 EVERY_INDEX(SP_ENCODING_BICLIQUE)}};

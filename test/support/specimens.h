@@ -11,8 +11,8 @@
 typedef struct TestSpecimen
 {
 	const char *name;
-	SpKeyType type;
 	TestGraph (*graph)(void);
+	SpKeyType type;
 	uint32_t options; /* bit i: it is built under test_options(i) */
 } TestSpecimen;
 
