@@ -92,6 +92,19 @@ SELECT count(*) FROM pg_trigger WHERE tgfoid = 'succposet_maintain_trigger'::reg
 SELECT succposet_maintain('tenant', 'reach', 'edge', 'a', 'b', 'id', 'tenant_id',
                           'cycles=error', 'commit');
 ALTER TABLE edge ATTACH PARTITION edge_4 FOR VALUES IN (4);
+-- Not even if another event trigger comes first, runs DDL and ignores errors.
+CREATE FUNCTION tidy() RETURNS event_trigger LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TABLE scratch ();
+EXCEPTION WHEN others THEN
+    NULL;
+END $$;
+CREATE EVENT TRIGGER regress_tidy ON ddl_command_end WHEN TAG IN ('ALTER TABLE')
+    EXECUTE FUNCTION tidy();
+\set VERBOSITY terse
+ALTER TABLE edge ATTACH PARTITION edge_4 FOR VALUES IN (4);
+\set VERBOSITY default
+DROP EVENT TRIGGER regress_tidy;
 CREATE UNLOGGED TABLE edge_5 PARTITION OF edge FOR VALUES IN (5);
 BEGIN;
 CREATE TABLE edge_1 PARTITION OF edge FOR VALUES IN (1);

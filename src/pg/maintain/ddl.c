@@ -358,12 +358,12 @@ follow_new_expression(Oid table, List *setups)
 static void
 end_command(const Node *command)
 {
-	SpChanges seen;
+	SpChanges seen = sp_watch_peek();
 	List *setups;
 	ListCell *cell;
 
 	/* The watch goes on, and records these as losses. */
-	foreach(cell, sp_watch_peek()->children)
+	foreach(cell, seen.children)
 		drop_clones_if_detached(lfirst_oid(cell));
 	seen = sp_watch_end();
 

@@ -13,17 +13,22 @@
 
 #include "pg/maintain/watch.h"
 
-static SpChanges changes;
+/*
+ * A command that has started and not ended.  Each has a record of its own: a
+ * command that runs inside another may fail while the outer one succeeds.
+ */
+typedef struct Command
+{
+	int level; /* of transaction nesting */
+	bool commits;
+	SpChanges changes; /* the lists are in TopTransactionContext */
+} Command;
+
+/* Innermost last.  In TopMemoryContext, for the command that commits. */
+static List *open_commands = NIL;
 
 static bool hooked = false;
 static object_access_hook_type next_hook = NULL;
-
-/*
- * The transaction nesting level of each command that has started and not
- * ended.  In TopMemoryContext, for the command that commits half way.
- */
-static List *open_commands = NIL;
-static bool commit_expected = false;
 
 static void
 remember_oid(List **list, Oid oid)
@@ -36,7 +41,7 @@ remember_oid(List **list, Oid oid)
 }
 
 static void
-remember_loss(Oid oid)
+remember_loss(SpChanges *changes, Oid oid)
 {
 	const SpTrigger *trigger = sp_trigger_read(oid);
 	MemoryContext caller;
@@ -52,7 +57,7 @@ remember_loss(Oid oid)
 					 .other_table = trigger->other_table,
 					 .column = trigger->columns[0],
 					 .cloned = trigger->cloned};
-	changes.losses = lappend(changes.losses, loss);
+	changes->losses = lappend(changes->losses, loss);
 	MemoryContextSwitchTo(caller);
 }
 
@@ -60,30 +65,37 @@ static void
 watch_object(ObjectAccessType access, Oid catalog, Oid object, int subid,
 			 void *arg)
 {
+	SpChanges *changes;
+
 	if (next_hook != NULL)
 		next_hook(access, catalog, object, subid, arg);
 	if (open_commands == NIL)
 		return;
+	changes = &((Command *) llast(open_commands))->changes;
 
 	if (catalog == TriggerRelationId && access == OAT_POST_CREATE &&
 		!((ObjectAccessPostCreate *) arg)->is_internal)
-		remember_oid(&changes.new_triggers, object);
+		remember_oid(&changes->new_triggers, object);
 	else if (catalog == TriggerRelationId && access == OAT_DROP)
-		remember_loss(object);
+		remember_loss(changes, object);
 	else if (catalog == InheritsRelationId && access == OAT_POST_ALTER)
 	{
-		remember_oid(&changes.children, object);
-		remember_oid(&changes.tables,
+		remember_oid(&changes->children, object);
+		remember_oid(&changes->tables,
 					 ((ObjectAccessPostAlter *) arg)->auxiliary_id);
 	}
 	else if (catalog == RelationRelationId && access == OAT_POST_ALTER)
-		remember_oid(&changes.tables, object);
+		remember_oid(&changes->tables, object);
 }
 
-/* A library that was loaded meanwhile may have chained its hook to ours. */
 static void
-unhook_if_idle(void)
+close_innermost_command(void)
 {
+	pfree(llast(open_commands));
+	open_commands = list_delete_last(open_commands);
+
+	/* A library that was loaded meanwhile may have chained its hook to ours.
+	 */
 	if (open_commands == NIL && object_access_hook == watch_object)
 	{
 		object_access_hook = next_hook;
@@ -94,23 +106,23 @@ unhook_if_idle(void)
 static void
 close_commands_from(int level)
 {
-	while (open_commands != NIL && llast_int(open_commands) >= level)
-		open_commands = list_delete_last(open_commands);
-	unhook_if_idle();
+	while (open_commands != NIL &&
+		   ((Command *) llast(open_commands))->level >= level)
+		close_innermost_command();
 }
 
 /* A command may succeed and never be ended: one that drops the extension. */
 static void
 at_transaction_end(XactEvent event, void *arg)
 {
-	if (event != XACT_EVENT_COMMIT && event != XACT_EVENT_ABORT &&
-		event != XACT_EVENT_PREPARE)
-		return;
-	changes = (SpChanges){0};
-	if (event == XACT_EVENT_COMMIT && commit_expected)
-		return;
-	commit_expected = false;
-	close_commands_from(0);
+	Command *only =
+		list_length(open_commands) == 1 ? linitial(open_commands) : NULL;
+
+	if (event == XACT_EVENT_COMMIT && only != NULL && only->commits)
+		only->changes = (SpChanges){0};
+	else if (event == XACT_EVENT_COMMIT || event == XACT_EVENT_ABORT ||
+			 event == XACT_EVENT_PREPARE)
+		close_commands_from(0);
 }
 
 static void
@@ -126,6 +138,7 @@ sp_watch_start(bool commits)
 {
 	static bool registered = false;
 	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
+	Command *command = palloc(sizeof(Command));
 
 	if (!registered)
 	{
@@ -133,10 +146,9 @@ sp_watch_start(bool commits)
 		RegisterSubXactCallback(at_subtransaction_end, NULL);
 		registered = true;
 	}
-	if (open_commands == NIL)
-		commit_expected = commits;
-	open_commands =
-		lappend_int(open_commands, GetCurrentTransactionNestLevel());
+	*command = (Command){.level = GetCurrentTransactionNestLevel(),
+						 .commits = commits};
+	open_commands = lappend(open_commands, command);
 	if (!hooked)
 	{
 		next_hook = object_access_hook;
@@ -146,19 +158,21 @@ sp_watch_start(bool commits)
 	MemoryContextSwitchTo(caller);
 }
 
-const SpChanges *
+/* The event triggers may have been created since the command started. */
+SpChanges
 sp_watch_peek(void)
 {
-	return &changes;
+	if (open_commands == NIL)
+		return (SpChanges){0};
+	return ((Command *) llast(open_commands))->changes;
 }
 
 SpChanges
 sp_watch_end(void)
 {
-	SpChanges seen = changes;
+	SpChanges seen = sp_watch_peek();
 
-	changes = (SpChanges){0};
-	open_commands = list_delete_last(open_commands);
-	unhook_if_idle();
+	if (open_commands != NIL)
+		close_innermost_command();
 	return seen;
 }

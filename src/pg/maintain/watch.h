@@ -22,8 +22,8 @@ typedef struct SpLoss
 } SpLoss;
 
 /*
- * The record lasts until the transaction ends.  It may include the work of
- * commands that were rolled back, so it only says where to look.
+ * The record lasts until the transaction ends.  It may include work that was
+ * rolled back, so it only says where to look.
  */
 typedef struct SpChanges
 {
@@ -36,8 +36,8 @@ typedef struct SpChanges
 /* "commits" says that the command ends a transaction half way through. */
 extern void sp_watch_start(bool commits);
 
-/* What has been recorded so far. */
-extern const SpChanges *sp_watch_peek(void);
+/* What has been recorded of the innermost command so far. */
+extern SpChanges sp_watch_peek(void);
 
 /* Ends the innermost command's watch, and hands over the record. */
 extern SpChanges sp_watch_end(void);
