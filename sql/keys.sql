@@ -116,7 +116,7 @@ SELECT succposet_agg(ARRAY[1], ARRAY[2]);
 
 -- A collation changes nothing, unless it makes different strings equal.
 CREATE COLLATION german (provider = icu, locale = 'de');
-CREATE COLLATION blind (provider = icu, locale = '@colStrength=secondary', deterministic = false);
+CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 SELECT key, ask('{a->B}', key, '''B'''), try(format('succposet_agg(%s, ''B'')', key)) AS built
 FROM unnest(ARRAY['''a'' COLLATE german', '''a'' COLLATE blind']) AS key;
 SELECT succposet_agg(key COLLATE german, NULL) FROM unnest('{a,B,ä,z}'::text[]) AS key;

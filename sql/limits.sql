@@ -20,7 +20,7 @@ END $$;
 
 LOAD 'succposet';
 SHOW succposet.build_memory_limit;
-SET succposet.build_memory_limit = 0;
+SELECT min_val, unit FROM pg_settings WHERE name = 'succposet.build_memory_limit';
 
 -- A stored form past 1 GB
 SELECT pg_temp.try(format('SELECT succposet_agg(n / 2, n, %L) FROM generate_series(1, 140000) n', options))

@@ -97,7 +97,7 @@ SELECT succposet_cycles(numbers, NULL::uuid) FROM typed;
 SELECT succposet_roots(numbers, NULL::date) FROM typed;
 SELECT succposet_roots(numbers, NULL::bigint[]) FROM typed;
 
-CREATE COLLATION sets_blind (provider = icu, locale = '@colStrength=secondary', deterministic = false);
+CREATE COLLATION sets_blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 SELECT succposet_descendants(words, 'A' COLLATE sets_blind) FROM typed;
 SELECT succposet_path(words, 'A' COLLATE sets_blind, 'b') FROM typed;
 SELECT succposet_count_ancestors(words, 'B' COLLATE sets_blind) FROM typed;
