@@ -79,7 +79,21 @@ CREATE SCHEMA maintain_elsewhere CREATE TABLE edge_1_again (LIKE maintain_partit
 DROP TABLE edge_1;
 ALTER TABLE edge ATTACH PARTITION maintain_elsewhere.edge_1_again FOR VALUES IN (1);
 INSERT INTO edge VALUES (1, 3, 4), (3, 3, 4);
+-- By name, only its own groups are rebuilt: a wrong value elsewhere stays.
+SET session_replication_role = replica;
+UPDATE tenant SET reach = '{0}' WHERE id = 3;
+RESET session_replication_role;
 DROP TABLE edge_2;
+TABLE state;
+SELECT succposet_refresh('tenant', 'reach');
+-- Unless they were rebuilt too early, for a write by another event trigger.
+CREATE TABLE edge_2 PARTITION OF edge FOR VALUES IN (2);
+INSERT INTO edge VALUES (2, 1, 2);
+CREATE FUNCTION write_edge() RETURNS event_trigger LANGUAGE plpgsql AS
+    'BEGIN INSERT INTO edge VALUES (3, 4, 5); END';
+CREATE EVENT TRIGGER write_edge ON ddl_command_start EXECUTE FUNCTION write_edge();
+DROP TABLE IF EXISTS nothing, edge_2;
+DROP EVENT TRIGGER write_edge;
 TABLE state;
 DROP SCHEMA maintain_elsewhere CASCADE;
 TABLE state;

@@ -9,10 +9,13 @@
 #include "access/xact.h"
 #include "catalog/dependency.h"
 #include "catalog/namespace.h"
+#include "catalog/partition.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_trigger.h"
 #include "commands/event_trigger.h"
 #include "fmgr.h"
+#include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 
 #include "pg/maintain/install.h"
@@ -76,16 +79,80 @@ before_concurrent_detach(const RangeVar *name)
 	}
 }
 
+/* The row triggers that make a table a partition of some source. */
+static List *
+source_clones_on(Oid table)
+{
+	List *sides = sides_on(table);
+	ListCell *cell;
+
+	foreach(cell, sides)
+	{
+		const SpTrigger *trigger = lfirst(cell);
+
+		if (trigger->kind->side != SP_SOURCE || !trigger->cloned)
+			sides = foreach_delete_current(sides, cell);
+	}
+	return sides;
+}
+
+static void
+note_doomed_table(Oid table)
+{
+	List *clones = source_clones_on(table);
+	ListCell *cell;
+
+	foreach(cell, clones)
+	{
+		SpSetup *setup = sp_setup_of(lfirst(cell));
+
+		if (!setup->complete)
+			continue;
+		sp_setup_resolve_groups(setup);
+		sp_note_table(setup, SP_SOURCE, table, false);
+	}
+	sp_watch_noted(table);
+}
+
+/*
+ * Once a partition is gone there is no telling which groups it had, and all
+ * must be rebuilt.  So we look first, under the locks that DROP will take.
+ */
+static void
+before_drop(const RangeVar *name)
+{
+	Oid table = RangeVarGetRelid(name, NoLock, true);
+	List *tables;
+	ListCell *cell;
+
+	if (source_clones_on(table) == NIL || !sp_owns_table(table))
+		return;
+	LockRelationOid(get_partition_parent(table, true), AccessExclusiveLock);
+	if (RangeVarGetRelid(name, AccessExclusiveLock, true) != table)
+		return;
+	tables = find_all_inheritors(table, AccessExclusiveLock, NULL);
+	foreach(cell, tables)
+		note_doomed_table(lfirst_oid(cell));
+}
+
 static void
 start_command(const Node *command)
 {
 	const AlterTableCmd *detach = find_subcommand(command, AT_DetachPartition);
 	bool concurrent =
 		detach != NULL && castNode(PartitionCmd, detach->def)->concurrent;
+	ListCell *cell;
 
 	if (concurrent)
 		before_concurrent_detach(((const AlterTableStmt *) command)->relation);
 	sp_watch_start(concurrent);
+
+	if (IsA(command, DropStmt) &&
+		((const DropStmt *) command)->removeType == OBJECT_TABLE)
+	{
+		foreach(cell, ((const DropStmt *) command)->objects)
+			before_drop(makeRangeVarFromNameList(lfirst(cell)));
+	}
 }
 
 /*
@@ -152,7 +219,7 @@ partition_joined(const SpTrigger *clone)
 }
 
 static SpSetup *
-partition_left(const SpLoss *loss)
+partition_left(const SpLoss *loss, bool noted)
 {
 	bool detached = get_rel_relkind(loss->table) != '\0';
 	const SpTrigger *opposite;
@@ -166,8 +233,8 @@ partition_left(const SpLoss *loss)
 		!sp_setup_of(opposite)->complete)
 		return NULL;
 	setup = sp_setup_open(loss->other_table, loss->number);
-	if (setup == NULL)
-		return NULL;
+	if (setup == NULL || noted)
+		return setup;
 	if (detached &&
 		(setup->source_key == 0 ||
 		 get_attnum(loss->table, get_attname(setup->source, setup->source_key,
@@ -217,18 +284,24 @@ add_setup(List *setups, SpSetup *setup)
 }
 
 static List *
-follow_losses(List *losses, List *setups)
+follow_losses(const SpChanges *seen)
 {
+	/* Another event trigger's write may have used the notes up too early. */
+	const List *noted =
+		seen->noted_epoch == sp_pending_epoch ? seen->noted : NIL;
+	List *setups = NIL;
 	ListCell *cell;
 
-	foreach(cell, losses)
+	foreach(cell, seen->losses)
 	{
 		const SpLoss *loss = lfirst(cell);
 
 		if (sp_row_trigger_on(loss->table, loss->number) != NULL)
 			continue;
 		if (loss->cloned)
-			setups = add_setup(setups, partition_left(loss));
+			setups = add_setup(
+				setups,
+				partition_left(loss, list_member_oid(noted, loss->table)));
 		else
 			side_lost(loss);
 	}
@@ -367,7 +440,7 @@ end_command(const Node *command)
 		drop_clones_if_detached(lfirst_oid(cell));
 	seen = sp_watch_end();
 
-	setups = follow_losses(seen.losses, NIL);
+	setups = follow_losses(&seen);
 	setups = follow_new_triggers(seen.new_triggers, setups);
 	foreach(cell, seen.tables)
 	{

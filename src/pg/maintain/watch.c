@@ -11,6 +11,7 @@
 #include "catalog/pg_trigger.h"
 #include "utils/memutils.h"
 
+#include "pg/maintain/pending.h"
 #include "pg/maintain/watch.h"
 
 /*
@@ -156,6 +157,15 @@ sp_watch_start(bool commits)
 		hooked = true;
 	}
 	MemoryContextSwitchTo(caller);
+}
+
+void
+sp_watch_noted(Oid table)
+{
+	SpChanges *changes = &((Command *) llast(open_commands))->changes;
+
+	remember_oid(&changes->noted, table);
+	changes->noted_epoch = sp_pending_epoch;
 }
 
 /* The event triggers may have been created since the command started. */

@@ -31,10 +31,17 @@ typedef struct SpChanges
 	List *tables;       /* OIDs of those altered or inherited from */
 	List *children;     /* OIDs of those that gained or lost a parent */
 	List *losses;
+
+	/* OIDs of tables whose groups were noted beforehand, and when. */
+	List *noted;
+	uint64 noted_epoch;
 } SpChanges;
 
 /* "commits" says that the command ends a transaction half way through. */
 extern void sp_watch_start(bool commits);
+
+/* Records that the groups of a table that is about to go have been noted. */
+extern void sp_watch_noted(Oid table);
 
 /* What has been recorded of the innermost command so far. */
 extern SpChanges sp_watch_peek(void);
