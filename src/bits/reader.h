@@ -45,6 +45,14 @@ sp_read64(SpReader *reader, uint64_t offset)
 	return sp_read64_slow(reader, offset);
 }
 
+/* Starts to bring bytes into the processor's cache; any offset is safe. */
+SP_INLINE void
+sp_read_soon(const SpReader *reader, uint64_t offset)
+{
+	if (sp_likely(offset < reader->flat_limit))
+		__builtin_prefetch(reader->flat + offset);
+}
+
 /* At least SP_READ_BITS bits from a bit position; the caller masks them. */
 SP_INLINE uint64_t
 sp_read_at(SpReader *reader, uint64_t bit)

@@ -10,11 +10,8 @@
 #define DENSE_PAIRS_PER_EDGE 512
 #define DENSE_LEAST_NODES (4 * DENSE_PAIRS_PER_EDGE)
 
-#define CANDIDATES 3
-
-/* From the fastest to query. */
-static const SpEncodingId candidates[CANDIDATES] = {
-	SP_ENCODING_INTERVALS, SP_ENCODING_CHAINS, SP_ENCODING_BICLIQUE};
+/* Real hierarchies take well under this with intervals. */
+#define USUAL_BYTES_PER_NODE 64
 
 /* By SpRelationKind and SpEncodingId. */
 static const SpEncoding *const encodings[][SP_ENCODING_MATRIX + 1] = {
@@ -43,55 +40,92 @@ write_one(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 	return outcome;
 }
 
+/* The best encoding so far. */
+typedef struct Contest
+{
+	const SpDag *dag;
+	SpRelationKind kind;
+	uint32_t *number;
+	SpOutcome outcome;
+	SpEncodingId winner;
+	SpWriter best;
+} Contest;
+
 /*
- * A slower encoding must be a tenth smaller than a faster one to win.  Each is
- * given the size to beat as its budget, so those that cannot win give up
- * early; it pays to try the likely winner first.  The size of the matrix is
- * known beforehand.  It is the first budget, and the last resort.
+ * Intervals are the fastest to query and bicliques the slowest.  A slower
+ * encoding must be a tenth smaller than a faster one to win.
+ */
+static uint64_t
+size_to_beat(const Contest *contest, SpEncodingId id, uint64_t budget)
+{
+	uint64_t size = sp_writer_size(&contest->best);
+
+	if (contest->outcome != SP_WRITTEN)
+		return budget;
+	if (id == SP_ENCODING_INTERVALS || contest->winner == SP_ENCODING_BICLIQUE)
+		return sp_min(budget, size * 10 / 9);
+	return sp_min(budget, size * 9 / 10);
+}
+
+static SpOutcome
+enter(Contest *contest, SpEncodingId id, uint64_t budget)
+{
+	uint32_t *number = sp_new(uint32_t, contest->dag->nodes);
+	SpWriter trial = {0};
+	SpOutcome outcome = write_one(&trial, contest->dag, contest->kind, id,
+								  size_to_beat(contest, id, budget), number);
+
+	if (outcome == SP_WRITTEN)
+	{
+		sp_writer_free(&contest->best);
+		contest->best = trial;
+		contest->winner = id;
+		memcpy(contest->number, number,
+			   contest->dag->nodes * sizeof(uint32_t));
+	}
+	if (contest->outcome != SP_WRITTEN && outcome != SP_TOO_LARGE)
+		contest->outcome = outcome;
+	sp_free(number);
+	return outcome;
+}
+
+/*
+ * Each encoding is given the size to beat as its budget, so those that cannot
+ * win give up early, and it pays to try the likely winner first.  The size of
+ * the matrix is known beforehand.  It is the first budget, and the last
+ * resort.
  */
 static SpOutcome
 write_best(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 		   uint64_t budget, uint32_t *number)
 {
-	uint64_t matrix_bytes = (uint64_t) dag->nodes * (dag->nodes - 1) / 16;
+	uint64_t pairs = (uint64_t) dag->nodes * (dag->nodes - 1) / 2;
+	uint64_t most = sp_min(budget, pairs / 8);
+	uint64_t usual =
+		sp_min(most, (uint64_t) dag->nodes * USUAL_BYTES_PER_NODE);
 	bool is_dense = dag->nodes >= DENSE_LEAST_NODES &&
-					dag->edges >= matrix_bytes * 16 / DENSE_PAIRS_PER_EDGE;
-	uint32_t *trial_number = sp_new(uint32_t, dag->nodes);
-	SpWriter best = {0};
-	size_t best_place = 0;
-	SpOutcome outcome = SP_TOO_LARGE;
+					dag->edges >= 2 * pairs / DENSE_PAIRS_PER_EDGE;
+	Contest contest = {
+		.dag = dag, .kind = kind, .number = number, .outcome = SP_TOO_LARGE};
+	bool is_unusual;
 
-	for (size_t i = 0; i < CANDIDATES; i++)
-	{
-		size_t place = is_dense ? (i + CANDIDATES - 1) % CANDIDATES : i;
-		uint64_t to_beat = sp_min(budget, matrix_bytes);
-		SpWriter trial = {0};
-		SpOutcome tried;
+	if (is_dense)
+		enter(&contest, SP_ENCODING_BICLIQUE, most);
+	is_unusual = enter(&contest, SP_ENCODING_INTERVALS,
+					   is_dense ? most : usual) == SP_TOO_LARGE;
+	enter(&contest, SP_ENCODING_CHAINS, most);
+	if (!is_dense && is_unusual &&
+		size_to_beat(&contest, SP_ENCODING_INTERVALS, most) > usual)
+		enter(&contest, SP_ENCODING_INTERVALS, most);
+	if (!is_dense)
+		enter(&contest, SP_ENCODING_BICLIQUE, most);
 
-		if (outcome == SP_WRITTEN)
-			to_beat = sp_min(to_beat, place < best_place
-										  ? sp_writer_size(&best) * 10 / 9
-										  : sp_writer_size(&best) * 9 / 10);
-		tried = write_one(&trial, dag, kind, candidates[place], to_beat,
-						  trial_number);
-		if (tried == SP_WRITTEN)
-		{
-			sp_writer_free(&best);
-			best = trial;
-			best_place = place;
-			memcpy(number, trial_number, dag->nodes * sizeof(uint32_t));
-		}
-		if (outcome != SP_WRITTEN && tried != SP_TOO_LARGE)
-			outcome = tried;
-	}
-	sp_free(trial_number);
-
-	if (outcome == SP_WRITTEN)
-		sp_writer_append(writer, &best);
-	else if (matrix_bytes <= budget)
-		outcome =
-			write_one(writer, dag, kind, SP_ENCODING_MATRIX, budget, number);
-	return outcome;
+	if (contest.outcome == SP_WRITTEN)
+		sp_writer_append(writer, &contest.best);
+	else if (pairs / 8 <= budget)
+		return write_one(writer, dag, kind, SP_ENCODING_MATRIX, budget,
+						 number);
+	return contest.outcome;
 }
 
 SpOutcome

@@ -5,7 +5,8 @@
  * few runs of numbers.  One run starts at the node itself.  The others, if
  * any, are its row.  The graph is turned upside down if that is smaller.
  *
- * Space: a record per node, and two numbers per run of each distinct row.
+ * Space: a record per node, and for each run of each distinct row two numbers
+ * and about a byte of directory.
  * Time: one record for most pairs, and SP_INTERVALS_MAX_READS reads at worst.
  *
  * Where leaves are many they share record 0, which keeps the other records in
@@ -70,9 +71,9 @@ extern SpOutcome sp_runs_find(SpRuns *runs, const SpDag *dag,
 							  SpDirection direction, uint64_t budget);
 extern void sp_runs_free(SpRuns *runs);
 
-/* intervals_directory.c: appends a row's directory, unless it is too large. */
-extern bool sp_directory_add(SpBuffer *out, const SpRuns *runs,
-							 SpRowPlace row);
+/* intervals_directory.c: appends a row's, unless "out" would pass "end". */
+extern bool sp_directory_add(SpBuffer *out, const SpRuns *runs, SpRowPlace row,
+							 uint64_t end);
 
 /* intervals_write.c */
 extern SpOutcome sp_intervals_write(SpWriter *writer, const SpDag *dag,

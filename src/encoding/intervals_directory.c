@@ -5,8 +5,16 @@
  * A table spans just the runs it holds, with a bucket for every two to four of
  * them, so it zooms in on a cluster.  A table of the last level makes its
  * buckets as fine as it takes; eight numbers meet at most four runs.
+ *
+ * That leaves a huge last table if a few close runs lie beside a far or long
+ * one.  Such a row is done again with the zoom shared evenly among the levels,
+ * which gives no table more than about the cube root of n buckets on that
+ * account.
  */
 #include "encoding/intervals.h"
+
+/* A directory that would take more for each run is made with an even zoom. */
+#define UNEVEN_BYTES_PER_RUN 24
 
 /* A table that is still to be made. */
 typedef struct Table
@@ -24,18 +32,26 @@ typedef struct Directory
 	SpBuffer *out;
 	const uint32_t *bounds; /* of the row's runs */
 	uint32_t entry_bytes;
+	bool is_even;
+	uint64_t end;     /* the length that "out" may not pass */
 	SpBuffer waiting; /* of Table */
 } Directory;
 
 static uint32_t
-choose_shift(const Table *table, const uint32_t *bounds)
+choose_shift(const Directory *directory, const Table *table)
 {
+	const uint32_t *bounds = directory->bounds;
+	uint32_t span_bits = sp_width(table->greatest - table->least);
+	uint32_t levels_after = SP_DIRECTORY_LEVELS - table->level;
 	uint32_t most_buckets = (table->end - table->first) / 2;
 	uint32_t shift = 0;
 
 	while ((table->greatest - table->least) >> shift >= most_buckets)
 		shift++;
-	if (table->level < SP_DIRECTORY_LEVELS)
+	if (levels_after > 0 && directory->is_even && span_bits > 3)
+		return sp_min(shift,
+					  3 + (span_bits - 3) * levels_after / (levels_after + 1));
+	if (levels_after > 0)
 		return shift;
 
 	/* No bucket may meet both a run and the seventh after it. */
@@ -68,8 +84,11 @@ add_table(Directory *directory, Table table)
 	table.least = sp_max(table.least, bounds[2 * first]);
 	table.greatest =
 		sp_min(table.greatest, bounds[2 * (size_t) table.end - 1]);
-	shift = choose_shift(&table, bounds);
+	shift = choose_shift(directory, &table);
 	buckets = ((table.greatest - table.least) >> shift) + 1;
+	if (out->length + (uint64_t) buckets * directory->entry_bytes >
+		directory->end)
+		return false;
 	sp_store64(sp_buffer_extend(out, 8), (uint64_t) buckets << 37 |
 											 (uint64_t) shift << 32 |
 											 table.least);
@@ -129,15 +148,30 @@ add_directory(Directory *directory, SpRowPlace row)
 	return fits;
 }
 
-bool
-sp_directory_add(SpBuffer *out, const SpRuns *runs, SpRowPlace row)
+static bool
+add_narrowest(Directory *directory, SpRowPlace row)
 {
-	Directory directory = {
-		.out = out, .bounds = runs->bounds.items + 2 * (size_t) row.first};
-
-	for (directory.entry_bytes = (sp_width(row.count - 1) + 4 + 7) / 8;
-		 directory.entry_bytes <= SP_MAX_ENTRY_BYTES; directory.entry_bytes++)
-		if (add_directory(&directory, row))
+	for (directory->entry_bytes = (sp_width(row.count - 1) + 4 + 7) / 8;
+		 directory->entry_bytes <= SP_MAX_ENTRY_BYTES;
+		 directory->entry_bytes++)
+		if (add_directory(directory, row))
 			return true;
 	return false;
+}
+
+bool
+sp_directory_add(SpBuffer *out, const SpRuns *runs, SpRowPlace row,
+				 uint64_t end)
+{
+	Directory directory = {
+		.out = out,
+		.bounds = runs->bounds.items + 2 * (size_t) row.first,
+		.end = sp_min(end, out->length +
+							   (uint64_t) row.count * UNEVEN_BYTES_PER_RUN)};
+
+	if (add_narrowest(&directory, row))
+		return true;
+	directory.is_even = true;
+	directory.end = end;
+	return add_narrowest(&directory, row);
 }

@@ -126,6 +126,62 @@ merge_children(Merge *merge, uint32_t node)
 	return longest;
 }
 
+/* Does a run of the row start within first + 1 to last + 1? */
+static bool
+row_touches(const SpRuns *runs, SpRowPlace row, uint32_t first, uint32_t last)
+{
+	const uint32_t *bounds = runs->bounds.items;
+	size_t low = row.first;
+	size_t end = low + row.count;
+
+	for (size_t high = end; low < high;)
+	{
+		size_t middle = (low + high) / 2;
+
+		if (bounds[2 * middle] > first)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low < end && bounds[2 * low] <= last + 1;
+}
+
+/*
+ * Settles a node whose children lie in its own run and have one row among
+ * them.  A chain above a long row would otherwise merge it at every step.
+ */
+static bool
+inherit_row(Merge *merge, uint32_t node)
+{
+	SpRuns *runs = merge->runs;
+	const SpAdjacency *children = merge->children;
+	uint32_t first = runs->forest.number[node];
+	uint32_t last = first + runs->forest.below[node];
+	SpRowPlace row = {0, 0};
+
+	for (uint32_t i = children->start[node]; i < children->start[node + 1];
+		 i++)
+	{
+		uint32_t child = children->items[i];
+		uint32_t number = runs->forest.number[child];
+
+		sp_poll(++merge->steps);
+		if (number < first || number > last)
+			return false;
+		last = sp_max(last, number + runs->forest.below[child]);
+		if (runs->rows[child].count == 0)
+			continue;
+		if (row.count > 0 && row.first != runs->rows[child].first)
+			return false;
+		row = runs->rows[child];
+	}
+	if (row_touches(runs, row, first, last))
+		return false;
+	runs->forest.below[node] = last - first;
+	runs->rows[node] = row;
+	return true;
+}
+
 /* Keeps merge->row, or shares the runs of "like" if they are the same. */
 static SpOutcome
 keep_row(Merge *merge, uint32_t node, SpRowPlace like, uint64_t budget)
@@ -182,7 +238,7 @@ sp_runs_find(SpRuns *runs, const SpDag *dag, SpDirection direction,
 		uint32_t node = sp_node_at_step(dag, direction, step);
 		SpRowPlace like;
 
-		if (sp_degree(merge.children, node) == 0)
+		if (sp_degree(merge.children, node) == 0 || inherit_row(&merge, node))
 			continue;
 		like = merge_children(&merge, node);
 		if (merge.row.count > 0)

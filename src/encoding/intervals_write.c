@@ -6,57 +6,44 @@
 
 #define MAX_FILTER_BITS 16
 
-/* So that a record fits in a word. */
+/* The runs of a row are counted from a 32-bit number. */
 #define MAX_RUNS ((uint64_t) 1 << 32)
 
-typedef struct Directories
-{
-	SpBuffer bytes;
-	bool too_large;
-} Directories;
+/* With 27 bits for the own run, and a filter of one. */
+_Static_assert(SP_MAX_ELEMENTS <= 1 << 27 && SP_MAX_VALUE_BYTES <= MAX_RUNS &&
+				   27 + 1 + SP_ROW_COUNT_BITS + 32 <= 64,
+			   "a record must fit in a word");
 
 /*
  * A wide filter lets most pairs end at the record.  It is worth its bits when
  * many nodes have a row; otherwise one bit says whether there is one.
  */
 static uint32_t
-choose_filter_bits(const SpRuns *runs, uint32_t nodes, uint32_t own_bits)
+choose_filter_bits(const SpRuns *runs, uint32_t nodes, uint32_t other_bits)
 {
-	uint32_t others =
-		own_bits + SP_ROW_COUNT_BITS + sp_width(runs->bounds.count / 2) + 2;
 	uint32_t with_row = 0;
 
 	for (uint32_t node = 0; node < nodes; node++)
 		with_row += runs->rows[node].count > 0;
-	if (with_row <= nodes / 8 || others >= SP_READ_BITS)
+	if (with_row <= nodes / 8 || other_bits >= SP_READ_BITS)
 		return 1;
-	return sp_min(SP_READ_BITS - others,
+	return sp_min(SP_READ_BITS - other_bits,
 				  sp_min(MAX_FILTER_BITS, nodes / 16 + 1));
 }
 
-/* The part of a record that describes a row.  Adds its directory, if any. */
 static uint64_t
-describe_row(const SpRuns *runs, SpRowPlace row, uint32_t filter_bits,
-			 uint64_t scale, Directories *directories)
+filter_of(const SpRuns *runs, SpRowPlace row, uint64_t scale)
 {
 	const uint32_t *bounds = runs->bounds.items + 2 * (size_t) row.first;
 	uint64_t filter = 0;
-	uint64_t place =
-		(uint64_t) row.first << SP_ROW_COUNT_BITS | (row.count - 1);
 
 	for (size_t i = 0; i < row.count; i++)
+	{
+		sp_poll(row.first + i);
 		filter |= ((uint64_t) 2 << (bounds[2 * i + 1] * scale >> 32)) -
 				  ((uint64_t) 1 << (bounds[2 * i] * scale >> 32));
-	if (row.count > SP_ROW_SEARCH)
-	{
-		place = directories->bytes.length << SP_ROW_COUNT_BITS |
-				SP_ROW_HAS_DIRECTORY;
-		if (directories->too_large ||
-			!sp_directory_add(&directories->bytes, runs, row) ||
-			directories->bytes.length > SP_MAX_VALUE_BYTES)
-			directories->too_large = true;
 	}
-	return place << filter_bits | filter;
+	return filter;
 }
 
 /* The child whose row a node shares, or SP_NONE. */
@@ -117,21 +104,57 @@ pack_records(SpWriter *writer, uint64_t *records, uint32_t nodes)
 	sp_packed_write64(writer, records, (size_t) count + 1);
 }
 
+/*
+ * Makes the directories, and leaves the last two parts of its record with each
+ * node that has a row of its own.  Returns false if they pass "budget".
+ */
+static bool
+place_rows(uint64_t *records, const SpRuns *runs, const SpDag *dag,
+		   SpDirection direction, SpBuffer *directories, uint64_t budget)
+{
+	for (uint32_t step = dag->nodes; step-- > 0;)
+	{
+		uint32_t node = sp_node_at_step(dag, direction, step);
+		SpRowPlace row = runs->rows[node];
+		uint64_t *record = &records[runs->forest.number[node]];
+
+		sp_poll(step + 1);
+		if (row.count == 0 ||
+			row_owner(runs, &dag->next[direction], node) != SP_NONE)
+			continue;
+		if (row.count <= SP_ROW_SEARCH)
+		{
+			*record =
+				(uint64_t) row.first << SP_ROW_COUNT_BITS | (row.count - 1);
+			continue;
+		}
+		*record = (uint64_t) directories->length << SP_ROW_COUNT_BITS |
+				  SP_ROW_HAS_DIRECTORY;
+		if (!sp_directory_add(directories, runs, row, budget))
+			return false;
+	}
+	return true;
+}
+
+/* Completes what place_rows() left, and writes the widths of the parts. */
 static void
-write_records(SpWriter *writer, const SpRuns *runs, const SpDag *dag,
-			  SpDirection direction, Directories *directories)
+finish_records(SpWriter *writer, uint64_t *records, const SpRuns *runs,
+			   const SpDag *dag, SpDirection direction)
 {
 	const uint32_t *number = runs->forest.number;
-	uint64_t *space = sp_new(uint64_t, (size_t) dag->nodes + 1);
-	uint64_t *records = space + 1;
+	uint64_t places = 0;
 	uint32_t own_bits = 0;
 	uint32_t filter_bits;
 	uint64_t scale;
 
-	for (uint32_t node = 0; node < dag->nodes; node++)
-		own_bits |= runs->forest.below[node];
+	for (uint32_t i = 0; i < dag->nodes; i++)
+	{
+		own_bits |= runs->forest.below[i];
+		places |= records[i];
+	}
 	own_bits = sp_width(own_bits);
-	filter_bits = choose_filter_bits(runs, dag->nodes, own_bits);
+	filter_bits =
+		choose_filter_bits(runs, dag->nodes, own_bits + sp_width(places));
 	scale = sp_filter_scale(filter_bits, dag->nodes);
 
 	for (uint32_t step = dag->nodes; step-- > 0;)
@@ -146,16 +169,14 @@ write_records(SpWriter *writer, const SpRuns *runs, const SpDag *dag,
 
 			row = owner != SP_NONE
 					  ? records[number[owner]] >> own_bits
-					  : describe_row(runs, runs->rows[node], filter_bits,
-									 scale, directories);
+					  : records[number[node]] << filter_bits |
+							filter_of(runs, runs->rows[node], scale);
 		}
 		records[number[node]] = row << own_bits | runs->forest.below[node];
 	}
 	sp_write_field(writer, direction);
 	sp_write_field(writer, own_bits);
 	sp_write_field(writer, filter_bits);
-	pack_records(writer, space, dag->nodes);
-	sp_free(space);
 }
 
 /* A run is its first number, then its length less one. */
@@ -184,35 +205,72 @@ write_runs(SpWriter *writer, SpRuns *runs, uint32_t nodes)
 	sp_write_stream_region(writer, &stream);
 }
 
-static SpOutcome
-write_direction(SpWriter *writer, const SpDag *dag, SpDirection direction,
-				uint64_t budget, uint32_t *number, uint64_t *run_count)
+/* The most that writing takes beside the directories, as buffers grow. */
+static uint64_t
+memory_to_write(const SpRuns *runs, uint32_t nodes)
 {
-	SpRuns runs;
-	Directories directories = {0};
-	SpOutcome outcome = sp_runs_find(&runs, dag, direction, budget);
+	uint64_t run_bits = sp_width(nodes - 1) + sp_width(runs->longest);
+	uint64_t run_bytes = runs->bounds.count / 2 * run_bits / 8;
 
-	*run_count = runs.bounds.count / 2;
-	if (outcome == SP_WRITTEN && *run_count >= MAX_RUNS)
-		outcome = SP_TOO_LARGE;
-	if (outcome == SP_WRITTEN)
+	return (uint64_t) nodes * 8 * (run_bytes > 0 ? 3 : 2) + run_bytes;
+}
+
+/* "row_bytes" is set to what the runs and directories take. */
+static SpOutcome
+write_runs_found(SpWriter *writer, SpRuns *runs, const SpDag *dag,
+				 SpDirection direction, uint64_t budget, uint64_t *row_bytes)
+{
+	uint64_t needed = memory_to_write(runs, dag->nodes);
+	uint64_t room;
+	uint64_t *records;
+	SpBuffer directories = {0};
+	SpOutcome outcome = SP_WRITTEN;
+
+	if (runs->bounds.count / 2 >= MAX_RUNS)
+		return SP_TOO_LARGE;
+	if (needed > sp_memory_left())
+		return SP_NO_MEMORY;
+
+	/* The directories grow by halves, and are then copied. */
+	room = (sp_memory_left() - needed) / 3;
+	budget = sp_min(budget, SP_MAX_VALUE_BYTES);
+	records = sp_new_zero(uint64_t, (size_t) dag->nodes + 1);
+	if (place_rows(records + 1, runs, dag, direction, &directories,
+				   sp_min(budget, room)))
 	{
-		write_records(writer, &runs, dag, direction, &directories);
-		if (directories.too_large)
-			outcome = SP_TOO_LARGE;
+		finish_records(writer, records + 1, runs, dag, direction);
+		pack_records(writer, records, dag->nodes);
 	}
+	else
+		outcome = room < budget ? SP_NO_MEMORY : SP_TOO_LARGE;
+	sp_free(records);
 	if (outcome == SP_WRITTEN)
 	{
-		write_runs(writer, &runs, dag->nodes);
-		sp_write_field(writer, directories.bytes.length);
-		sp_write_region(writer, directories.bytes.data,
-						directories.bytes.length);
+		uint64_t before = writer->regions.length;
+
+		write_runs(writer, runs, dag->nodes);
+		sp_write_field(writer, directories.length);
+		sp_write_region(writer, directories.data, directories.length);
+		*row_bytes = writer->regions.length - before;
 		if (sp_writer_size(writer) > budget)
 			outcome = SP_TOO_LARGE;
-		else
-			memcpy(number, runs.forest.number, dag->nodes * sizeof(uint32_t));
 	}
-	sp_buffer_free(&directories.bytes);
+	sp_buffer_free(&directories);
+	return outcome;
+}
+
+static SpOutcome
+write_direction(SpWriter *writer, const SpDag *dag, SpDirection direction,
+				uint64_t budget, uint32_t *number, uint64_t *row_bytes)
+{
+	SpRuns runs;
+	SpOutcome outcome = sp_runs_find(&runs, dag, direction, budget);
+
+	if (outcome == SP_WRITTEN)
+		outcome =
+			write_runs_found(writer, &runs, dag, direction, budget, row_bytes);
+	if (outcome == SP_WRITTEN)
+		memcpy(number, runs.forest.number, dag->nodes * sizeof(uint32_t));
 	sp_runs_free(&runs);
 	return outcome;
 }
@@ -234,24 +292,26 @@ sp_intervals_write(SpWriter *writer, const SpDag *dag, uint64_t budget,
 {
 	SpDirection direction = likely_direction(dag);
 	SpWriter other = {0};
-	uint64_t runs;
+	uint64_t row_bytes = 0;
+	SpOutcome second;
 	SpOutcome outcome =
-		write_direction(writer, dag, direction, budget, number, &runs);
+		write_direction(writer, dag, direction, budget, number, &row_bytes);
 
 	/* With few runs the records count most, and they would not shrink. */
-	if (outcome == SP_WRITTEN && runs <= dag->nodes / 4)
+	if (outcome == SP_WRITTEN && row_bytes <= (uint64_t) dag->nodes * 2)
 		return outcome;
 	if (outcome == SP_WRITTEN)
 		budget = sp_writer_size(writer) - 1;
 	else
 		sp_writer_free(writer);
-	if (write_direction(&other, dag, sp_opposite(direction), budget, number,
-						&runs) == SP_WRITTEN)
+	second = write_direction(&other, dag, sp_opposite(direction), budget,
+							 number, &row_bytes);
+	if (second == SP_WRITTEN)
 	{
 		sp_writer_free(writer);
 		*writer = other;
 		return SP_WRITTEN;
 	}
 	sp_writer_free(&other);
-	return outcome;
+	return outcome == SP_TOO_LARGE ? second : outcome;
 }

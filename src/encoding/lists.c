@@ -3,6 +3,7 @@
  */
 #include "encoding/lists.h"
 
+/* Stored hashes depend on this function, so it may never change. */
 SP_INLINE uint64_t
 edge_key(uint32_t parent, uint32_t child)
 {

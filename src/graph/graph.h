@@ -8,7 +8,7 @@
 
 #include "base/buffer.h"
 
-/* These numbers index arrays. */
+/* These numbers index arrays, and are stored. */
 typedef enum SpDirection
 {
 	SP_DOWN = 0, /* to children and descendants */

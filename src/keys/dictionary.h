@@ -79,6 +79,31 @@ sp_dictionary_guess_bytes(const SpDictionary *dictionary, SpReader *reader,
 												  : SP_NONE;
 }
 
+/* These let other work overlap the wait for what confirms a guess. */
+SP_INLINE void
+sp_dictionary_expect_number(const SpDictionary *dictionary, SpReader *reader,
+							uint32_t guess)
+{
+	if (dictionary->direct_slots == 0)
+		sp_read_soon(reader, (dictionary->numbers.bit +
+							  (uint64_t) guess * dictionary->numbers.width) /
+								 8);
+}
+
+SP_INLINE void
+sp_dictionary_expect_bytes(const SpDictionary *dictionary, SpReader *reader,
+						   uint32_t guess, size_t length)
+{
+	uint64_t start = (uint64_t) guess * dictionary->fixed_length;
+
+	if (guess == SP_NONE || reader->flat == NULL)
+		return;
+	if (dictionary->fixed_length == 0)
+		start = sp_packed_get(&dictionary->starts, reader, guess);
+	sp_read_soon(reader, dictionary->bytes + start);
+	sp_read_soon(reader, dictionary->bytes + start + length - 1);
+}
+
 /* Was the guess, which is not SP_NONE, right? */
 SP_INLINE bool
 sp_dictionary_confirm_number(const SpDictionary *dictionary, SpReader *reader,

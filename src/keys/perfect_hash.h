@@ -37,6 +37,7 @@ extern void sp_perfect_hash_write(SpWriter *writer, SpHashItems hash_items,
 								  uint32_t count, uint32_t seed);
 extern void sp_perfect_hash_open(SpPerfectHash *table, SpCursor *cursor);
 
+/* Stored tables depend on this function, so it may never change. */
 SP_INLINE uint32_t
 sp_perfect_hash_slot(uint64_t hash, uint64_t pilot, uint32_t slots)
 {

@@ -30,8 +30,8 @@ pair_argument(FunctionCallInfo fcinfo)
 
 /*
  * The commonest keys go by the dictionary's guesses.  If those are not in
- * order the answer is "no" whether they are right or not, which saves reading
- * the stored keys.
+ * order the answer is "no" whether they are right or not, so nothing waits
+ * for the stored keys.
  */
 SP_INLINE bool
 numbers_precede(SpPoset *poset, int64 a, int64 b)
@@ -41,6 +41,8 @@ numbers_precede(SpPoset *poset, int64 a, int64 b)
 	uint32 first = sp_dictionary_guess_number(keys, reader, a);
 	uint32 second = sp_dictionary_guess_number(keys, reader, b);
 
+	sp_dictionary_expect_number(keys, reader, first);
+	sp_dictionary_expect_number(keys, reader, second);
 	return sp_poset_precedes(poset, first, second) &&
 		   sp_dictionary_confirm_number(keys, reader, first, a) &&
 		   sp_dictionary_confirm_number(keys, reader, second, b);
@@ -55,6 +57,8 @@ bytes_precede(SpPoset *poset, const uint8 *a, Size a_length, const uint8 *b,
 	uint32 first = sp_dictionary_guess_bytes(keys, reader, a, a_length);
 	uint32 second = sp_dictionary_guess_bytes(keys, reader, b, b_length);
 
+	sp_dictionary_expect_bytes(keys, reader, first, a_length);
+	sp_dictionary_expect_bytes(keys, reader, second, b_length);
 	return sp_poset_precedes(poset, first, second) &&
 		   sp_dictionary_confirm_bytes(keys, reader, first, a, a_length) &&
 		   sp_dictionary_confirm_bytes(keys, reader, second, b, b_length);

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+#include "encoding/biclique.h"
 #include "poset/exchange.h"
 #include "poset/format.h"
 
@@ -23,10 +24,17 @@ require_written(SpOutcome outcome, const SpOrder *order, SpOptions options)
 				   : "Build with encoding=auto, or with index=reduction.";
 	if (outcome == SP_NO_MEMORY)
 		sp_raise_memory(hint);
-	(void) snprintf(
-		detail, sizeof(detail),
-		"With encoding=%s, its %u elements would take more than 1 GB.",
-		sp_encoding_name(options.encoding), order->keys.count);
+	if (options.encoding == SP_ENCODING_BICLIQUE &&
+		order->covers.nodes > SP_BICLIQUE_MAX_NODES)
+		(void) snprintf(
+			detail, sizeof(detail),
+			"It has %u elements, and encoding=biclique takes at most %u.",
+			order->keys.count, SP_BICLIQUE_MAX_NODES);
+	else
+		(void) snprintf(
+			detail, sizeof(detail),
+			"With encoding=%s, its %u elements would take more than 1 GB.",
+			sp_encoding_name(options.encoding), order->keys.count);
 	sp_raise(SP_ERROR_LIMIT, detail, hint,
 			 "succposet value would be too large");
 }

@@ -8,6 +8,9 @@
 /* A graph with up to so many covers per node is sparse, and gets lists. */
 #define SPARSE_DEGREE 8
 
+/* An order is tall if it has at most so many nodes to a depth. */
+#define TALL_WIDTH 128
+
 /* A row of up to so many nodes is read as quickly as a list. */
 #define FEW_NODES 64
 
@@ -29,11 +32,17 @@ bound_bytes(const SpDag *dag)
 	return (uint64_t) dag->nodes * dag->nodes / 32;
 }
 
+/*
+ * Lists may take more of the bound in a tall order, where a cover that is
+ * derived from the closure costs the many depths that lie beyond it.
+ */
 static bool
 is_sparse(const SpDag *dag)
 {
+	uint64_t share = dag->nodes / TALL_WIDTH <= dag->height ? 4 : 16;
+
 	return dag->edges <= (uint64_t) dag->nodes * SPARSE_DEGREE ||
-		   list_bytes(dag, dag->edges) <= bound_bytes(dag) / 16;
+		   list_bytes(dag, dag->edges) <= bound_bytes(dag) / share;
 }
 
 /* Parents ascend, so a node's long covers are the first on its list. */

@@ -4,6 +4,8 @@
  */
 #include "poset/unpack.h"
 
+#include "base/sort.h"
+
 /* Testing a pair costs about this many times less than unpacking a cover. */
 #define PAIRS_PER_COVER 16
 
@@ -15,6 +17,7 @@ typedef struct Walk
 	SpPoset *poset;
 	const uint32_t *number; /* SP_NONE for a node that is left out */
 	SpAdjacency parents;
+	uint32_t *leads_to; /* see find_shortcuts() */
 	uint32_t *seen_from;
 	SpVector queue;
 	SpVector found;
@@ -36,38 +39,54 @@ link_pairs(SpPoset *poset, const SpVector *kept, const uint32_t *number,
 	}
 }
 
-static bool
-is_passage(const Walk *walk, uint32_t node)
+/* The one node that all ways up from a node left out lead to, or itself. */
+static uint32_t
+shortcut(Walk *walk, uint32_t node)
 {
-	return walk->number[node] == SP_NONE &&
-		   sp_degree(&walk->parents, node) == 1;
+	uint32_t only = SP_NONE;
+
+	for (uint32_t i = walk->parents.start[node];
+		 i < walk->parents.start[node + 1]; i++)
+	{
+		uint32_t next = walk->leads_to[walk->parents.items[i]];
+
+		sp_poll(++walk->steps);
+		if (only == SP_NONE)
+			only = next;
+		else if (next != SP_NONE && next != only)
+			return node;
+	}
+	return only;
 }
 
 /*
- * Passes the nodes that are left out and have one parent, and points them at
- * where that ends, so that a long chain is walked once.
+ * Tells for each node where a walk that comes to it may go on from, or SP_NONE
+ * if no node above is kept.  A long chain or ladder is then walked once.
  */
-static uint32_t
-skip_passages(Walk *walk, uint32_t node)
+static void
+find_shortcuts(Walk *walk)
 {
-	uint32_t *items = walk->parents.items;
-	uint32_t end = node;
+	uint32_t nodes = walk->poset->nodes;
+	uint64_t *depths = sp_new(uint64_t, nodes);
+	uint32_t *by_depth = sp_new(uint32_t, nodes);
 
-	for (uint32_t steps = 0; is_passage(walk, end); steps++)
+	walk->leads_to = sp_new(uint32_t, nodes);
+	for (uint32_t node = 0; node < nodes; node++)
 	{
-		if (steps > walk->poset->nodes)
-			sp_raise_damaged("Its covers form a cycle.");
-		sp_poll(++walk->steps);
-		end = items[walk->parents.start[end]];
+		sp_poll(node + 1);
+		depths[node] = sp_node_depth(walk->poset, node);
+		by_depth[node] = node;
+		walk->leads_to[node] = node;
 	}
-	while (node != end)
+	sp_sort(depths, by_depth, nodes);
+	for (uint32_t i = 0; i < nodes; i++)
 	{
-		uint32_t *parent = &items[walk->parents.start[node]];
-
-		node = *parent;
-		*parent = end;
+		sp_poll(i + 1);
+		if (walk->number[by_depth[i]] == SP_NONE)
+			walk->leads_to[by_depth[i]] = shortcut(walk, by_depth[i]);
 	}
-	return end;
+	sp_free(depths);
+	sp_free(by_depth);
 }
 
 /* Nothing new is to be found above an ancestor of one that was found. */
@@ -98,10 +117,10 @@ walk_up(Walk *walk, uint32_t start)
 		for (uint32_t i = walk->parents.start[node];
 			 i < walk->parents.start[node + 1]; i++)
 		{
-			uint32_t parent = skip_passages(walk, walk->parents.items[i]);
+			uint32_t parent = walk->leads_to[walk->parents.items[i]];
 
 			sp_poll(++walk->steps);
-			if (walk->seen_from[parent] == start)
+			if (parent == SP_NONE || walk->seen_from[parent] == start)
 				continue;
 			walk->seen_from[parent] = start;
 			sp_vector_add(walk->number[parent] == SP_NONE ? &walk->queue
@@ -115,8 +134,10 @@ static void
 link_by_walking(SpPoset *poset, const SpVector *kept, const uint32_t *number,
 				SpRows *rows)
 {
-	Walk walk = {poset, number, sp_unpack_parents(poset), NULL, {0}, {0}, 0};
+	Walk walk = {
+		.poset = poset, .number = number, .parents = sp_unpack_parents(poset)};
 
+	find_shortcuts(&walk);
 	walk.seen_from = sp_new(uint32_t, poset->nodes);
 	memset(walk.seen_from, 0xff, poset->nodes * sizeof(uint32_t));
 	for (size_t i = 0; i < kept->count; i++)
@@ -127,6 +148,7 @@ link_by_walking(SpPoset *poset, const SpVector *kept, const uint32_t *number,
 						 number[kept->items[i]]);
 	}
 	sp_adjacency_free(&walk.parents);
+	sp_free(walk.leads_to);
 	sp_free(walk.seen_from);
 	sp_vector_free(&walk.queue);
 	sp_vector_free(&walk.found);

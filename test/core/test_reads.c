@@ -304,6 +304,46 @@ runs_in_clusters_of_clusters(void **state)
 					 INTERVALS_READS);
 }
 
+/*
+ * Many nodes share a long chain and every other one of a few leaves beside it.
+ * Two coarse tables would leave a last one with a bucket for most of the
+ * chain.
+ */
+static void
+close_runs_beside_a_long_one(void **state)
+{
+	const uint32_t chain = 50000;
+	const uint32_t sharers = 2000;
+	const uint32_t leaves = 16;
+	const uint32_t first_leaf = 3 + chain;
+	const uint32_t first_sharer = first_leaf + leaves;
+	TestGraph graph = {0};
+	TestValue value;
+
+	for (uint32_t v = 1; v < first_leaf; v++)
+		test_graph_add(&graph, v - 1, v);
+	for (uint32_t leaf = 0; leaf < leaves; leaf++)
+		test_graph_add(&graph, 2, first_leaf + leaf);
+	for (uint32_t v = first_sharer; v < first_sharer + sharers; v++)
+	{
+		test_graph_add(&graph, 0, v);
+		test_graph_add(&graph, v, 3);
+		for (uint32_t leaf = 0; leaf < leaves; leaf += 2)
+			test_graph_add(&graph, v, first_leaf + leaf);
+	}
+	test_value_build(&value, &graph, SP_KEY_INTEGER,
+					 (SpOptions){SP_ENCODING_INTERVALS});
+	assert_in_range(value.poset.section_bytes[SP_SECTION_ORDER], 1,
+					8 * graph.vertices + 300 * sharers);
+	for (uint32_t v = first_sharer; v < first_sharer + sharers; v++)
+		for (uint32_t leaf = 0; leaf < leaves; leaf++)
+			assert_int_equal(precedes(&value.poset, test_node(&value, v),
+									  test_node(&value, first_leaf + leaf)),
+							 leaf % 2 == 0);
+	test_value_free(&value);
+	test_graph_free(&graph);
+}
+
 int
 main(void)
 {
@@ -315,6 +355,7 @@ main(void)
 		cmocka_unit_test(runs_evenly_spread),
 		cmocka_unit_test(runs_in_clusters),
 		cmocka_unit_test(runs_in_clusters_of_clusters),
+		cmocka_unit_test(close_runs_beside_a_long_one),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
