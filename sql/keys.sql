@@ -129,6 +129,33 @@ SELECT succposet_agg(boss COLLATE "C", name) FROM people;
 ALTER TABLE people ALTER boss TYPE text COLLATE german, ALTER name TYPE text COLLATE "C";
 SELECT succposet_agg(boss, name), bool_and('{a->b}'::succposet @< ARRAY[boss, name]) FROM people;
 
+-- Each key's own collation counts where the call has none.
+ALTER TABLE people ALTER name TYPE text COLLATE blind;
+SELECT call, try(format('(SELECT %s FROM people)', replace(call, 'p,', '''{a->b}'','))) AS answer
+FROM unnest(ARRAY['succposet_agg(boss, name)', 'succposet_precedes(p, boss, name)',
+                  'succposet_any_precedes(p, ARRAY[name], boss)',
+                  'succposet_precedes(p, boss COLLATE "C", name)']) AS call;
+
+-- A test may serve as a final function, whose arguments are not the aggregated ones.
+CREATE FUNCTION grow(succposet, integer) RETURNS succposet RETURN succposet_add($1, $2, $2 + 1);
+CREATE AGGREGATE reaches(integer, integer ORDER BY integer)
+    (sfunc = grow, stype = succposet, finalfunc = succposet_precedes);
+SELECT reaches(1, 3) WITHIN GROUP (ORDER BY k) FROM generate_series(1, 3) AS k;
+
+-- Listed keys obey the length and precision of a domain.
+CREATE DOMAIN two_digits AS numeric(2, 0);
+SELECT try(format('ARRAY(SELECT key FROM succposet_elements(%L, NULL::%s))', p, type)) AS listed
+FROM (VALUES ('{a->b}', 'label'), ('{a->much_too_long}', 'label'),
+             ('{1->20}', 'two_digits'), ('{1->200}', 'two_digits')) AS cases (p, type);
+
+-- A bad argument is no error until the call is run.
+SELECT CASE WHEN k > 5 THEN ARRAY(SELECT succposet_descendants('{1->2}', 'x')) END AS misspelled,
+       CASE WHEN k > 5 THEN ARRAY(SELECT succposet_children('{1->2}', 1.5)) END AS fraction,
+       CASE WHEN k > 5 THEN ARRAY(SELECT succposet_ancestors('{1->2}', 2, max_depth => -1)) END AS depth,
+       CASE WHEN k > 5 THEN ARRAY(SELECT succposet_roots('{a->b}', NULL::bigint)) END AS mismatch
+FROM generate_series(1, 1) AS k;
+SELECT succposet_contains('{1->2}', 1e19);
+
 RESET search_path;
 SET client_min_messages = warning;
 DROP SCHEMA keys CASCADE;

@@ -174,6 +174,21 @@ SELECT count(*) AS index_conditions FROM plan('SELECT note FROM item') WHERE pla
 SELECT count(note) FROM item;
 RESET ROLE;
 
+-- A grouping expression is NULL in the total, though its parts are not.
+CREATE TABLE pair AS SELECT * FROM (VALUES (1, 2), (2, 1), (1, 2)) AS v (a, b);
+SELECT ARRAY[a, b], '{1->2}'::succposet @< ARRAY[a, b] AS precedes
+FROM pair GROUP BY ROLLUP (ARRAY[a, b]) ORDER BY 1;
+SELECT b::bigint, count(*) FROM pair GROUP BY ROLLUP (b::bigint)
+HAVING '{1->2}'::succposet @< ARRAY[1, b::bigint] ORDER BY 1;
+SELECT b, '{1->2}'::succposet @< ARRAY[1, b] AS precedes
+FROM pair LEFT JOIN (SELECT 2::bigint AS b) AS wide USING (b) GROUP BY ROLLUP (b) ORDER BY 1;
+
+-- Grouping by columns keeps the index.
+SELECT plan('SELECT count(note) FROM item, stored WHERE p @< ARRAY[500, key] GROUP BY ROLLUP (kind)');
+
+-- A chain is not split if each link would build the value again.
+SELECT plan('SELECT note FROM item WHERE (SELECT succposet_agg(a, b) FROM pair) @< ARRAY[1, key, 2]');
+
 SET client_min_messages = warning;
 DROP SCHEMA planner CASCADE;
 DROP ROLE regress_planner;

@@ -149,14 +149,14 @@ SELECT count(*) FROM item WHERE '{7->8}' @< ARRAY['007', word];
 RESET enable_seqscan;
 
 -- The functions behind the scans may be called by anyone.
-SELECT succposet_keys_under('{1->-2->70000}', 1, '{}'::smallint[]),
-	   succposet_keys_over('{1->2, 3->4}', ARRAY[2, NULL, 3], '{}'::bigint[]);
-SELECT succposet_keys_under('{1->-2}', 1, '{}'::positive[]);
+SELECT succposet_index_keys_under('{1->-2->70000}', 1, '{}'::smallint[]),
+	   succposet_index_keys_over('{1->2, 3->4}', ARRAY[2, NULL, 3], '{}'::bigint[]);
+SELECT succposet_index_keys_under('{1->-2}', 1, '{}'::positive[]);
 \set VERBOSITY sqlstate
-SELECT succposet_keys_under('{1->2}', 1, '{}'::uuid[]);
-SELECT succposet_keys_under('{1->2}', 1, '{}'::date[]);
-SELECT succposet_keys_under('{1->2}', now(), '{}'::int[]);
-SELECT succposet_keys_under('{1->2}', '1', '{}'::int[]);
+SELECT succposet_index_keys_under('{1->2}', 1, '{}'::uuid[]);
+SELECT succposet_index_keys_under('{1->2}', 1, '{}'::date[]);
+SELECT succposet_index_keys_under('{1->2}', now(), '{}'::int[]);
+SELECT succposet_index_keys_under('{1->2}', '1', '{}'::int[]);
 \set VERBOSITY default
 
 SET client_min_messages = warning;

@@ -265,7 +265,8 @@ test_array(FunctionCallInfo fcinfo, int array_argument, SpDirection direction)
 	if (call == NULL)
 		call = start_call(fcinfo, array_argument);
 	if (call->given == NULL || !call->fixed)
-		take_array(call, PG_GETARG_DATUM(array_argument), PG_GET_COLLATION());
+		take_array(call, PG_GETARG_DATUM(array_argument),
+				   succposet_argument_collation(fcinfo, array_argument));
 
 	poset = succposet_open(PG_GETARG_DATUM(0));
 	entry = resolve(call, poset);

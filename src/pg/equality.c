@@ -1,6 +1,6 @@
 /*
- * Equality and hashing.  The digest in the header settles most comparisons
- * without reading further.
+ * Equality and hashing.  The digest and the checksum in the header settle most
+ * comparisons without reading further.
  */
 #include "pg/value.h"
 
@@ -15,15 +15,29 @@ digest_argument(FunctionCallInfo fcinfo, int argument)
 	return succposet_open(PG_GETARG_DATUM(argument))->digest;
 }
 
+/* Returns the digest. */
+static uint64
+identify(FunctionCallInfo fcinfo, int argument,
+		 uint8 identity[SP_IDENTITY_BYTES])
+{
+	SpPoset *poset = succposet_open(PG_GETARG_DATUM(argument));
+
+	sp_read_bytes(&poset->reader, 0, SP_IDENTITY_BYTES, identity);
+	return poset->digest;
+}
+
 static bool
 arguments_are_equal(FunctionCallInfo fcinfo)
 {
-	uint64 digest = digest_argument(fcinfo, 0);
+	uint8 identities[2][SP_IDENTITY_BYTES];
 	MemoryContext outer;
 	bool equal;
 
-	if (digest != digest_argument(fcinfo, 1))
+	if (identify(fcinfo, 0, identities[0]) !=
+		identify(fcinfo, 1, identities[1]))
 		return false;
+	if (memcmp(identities[0], identities[1], SP_IDENTITY_BYTES) == 0)
+		return true;
 
 	/* Index support functions must not leak, and these copies can be large. */
 	outer = succposet_begin_unpacking();

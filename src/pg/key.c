@@ -71,18 +71,19 @@ succposet_key_type(Oid type, Oid collation)
 	return result;
 }
 
-/* Keys of two different collations leave the call without one. */
-static Oid
-argument_collation(FunctionCallInfo fcinfo, int argument)
+Oid
+succposet_argument_collation(FunctionCallInfo fcinfo, int argument)
 {
 	Node *call = fcinfo->flinfo->fn_expr;
 	Aggref *aggregate;
 	List *arguments = NIL;
 
-	if (OidIsValid(PG_GET_COLLATION()))
+	if (OidIsValid(PG_GET_COLLATION()) || call == NULL)
 		return PG_GET_COLLATION();
+
+	/* Anyone may put any function into an aggregate, in any role. */
 	aggregate = AggGetAggref(fcinfo);
-	if (aggregate != NULL)
+	if (aggregate != NULL && argument <= list_length(aggregate->args))
 		return exprCollation(
 			(Node *) list_nth_node(TargetEntry, aggregate->args, argument - 1)
 				->expr);
@@ -103,7 +104,8 @@ succposet_argument_type(FunctionCallInfo fcinfo, int argument)
 	if (!OidIsValid(type))
 		ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
 				errmsg("could not determine the type of a succposet key"));
-	return succposet_key_type(type, argument_collation(fcinfo, argument));
+	return succposet_key_type(type,
+							  succposet_argument_collation(fcinfo, argument));
 }
 
 const KeyType *
@@ -124,11 +126,17 @@ cast_for(SpKeyType keys)
 	return keys == SP_KEY_INTEGER ? "bigint" : sp_key_type_name(keys);
 }
 
+bool
+succposet_stands_for(KeyType type, SpKeyType keys)
+{
+	return type.keys == keys || keys == SP_KEY_NONE ||
+		   (type.keys == SP_KEY_TEXT && keys != SP_KEY_BYTEA);
+}
+
 void
 succposet_check_key_type(KeyType type, SpKeyType keys)
 {
-	if (type.keys == keys || keys == SP_KEY_NONE ||
-		(type.keys == SP_KEY_TEXT && keys != SP_KEY_BYTEA))
+	if (succposet_stands_for(type, keys))
 		return;
 	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("key of type %s does not match a succposet with %s keys",
@@ -248,6 +256,29 @@ succposet_key(Datum datum, KeyType type, SpKeyType keys)
 		return key_of_own_type(datum, type.base);
 	succposet_check_key_type(type, keys);
 	return key_spelled(key_of_own_type(datum, type.base), keys);
+}
+
+bool
+succposet_is_valid_key(Datum datum, KeyType type, SpKeyType keys)
+{
+	uint8 uuid[UUID_LEN];
+	SpKey key;
+
+	if (!succposet_stands_for(type, keys))
+		return false;
+	if (type.base == NUMERICOID)
+	{
+		const char *text = numeric_normalize(DatumGetNumeric(datum));
+
+		return sp_key_parse_integer((const uint8 *) text, strlen(text),
+									&key.number);
+	}
+	if (type.keys == keys || keys == SP_KEY_NONE)
+		return true;
+	key = key_of_own_type(datum, type.base);
+	return keys == SP_KEY_INTEGER
+			   ? sp_key_parse_integer(key.bytes, key.length, &key.number)
+			   : sp_key_parse_uuid(key.bytes, key.length, uuid);
 }
 
 EdgeArguments

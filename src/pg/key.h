@@ -24,6 +24,9 @@ extern bool succposet_is_key_type(Oid type, KeyType *result);
 /* Raises an error for such a type, and for a nondeterministic collation. */
 extern KeyType succposet_key_type(Oid type, Oid collation);
 
+/* The call's collation, or the argument's own if the arguments' differ. */
+extern Oid succposet_argument_collation(FunctionCallInfo fcinfo, int argument);
+
 /* The type of a call's argument. */
 extern KeyType succposet_argument_type(FunctionCallInfo fcinfo, int argument);
 
@@ -31,13 +34,18 @@ extern KeyType succposet_argument_type(FunctionCallInfo fcinfo, int argument);
 extern const KeyType *succposet_remember_types(FunctionCallInfo fcinfo);
 
 /*
- * Raises an error unless "type" can stand for keys of type "keys": its own
- * class can, text can for integers and uuids, and all can for SP_KEY_NONE.
+ * Can "type" stand for keys of type "keys"?  Its own class can, text can for
+ * integers and uuids, and all can for SP_KEY_NONE.  The second raises an error
+ * if not.
  */
+extern bool succposet_stands_for(KeyType type, SpKeyType keys);
 extern void succposet_check_key_type(KeyType type, SpKeyType keys);
 
 /* Checks that, and converts.  Bytes point into the datum or are palloc'd. */
 extern SpKey succposet_key(Datum datum, KeyType type, SpKeyType keys);
+
+/* Would that succeed? */
+extern bool succposet_is_valid_key(Datum datum, KeyType type, SpKeyType keys);
 
 /* The element that a datum names, or SP_NONE. */
 extern uint32 succposet_find_any(SpPoset *poset, Datum datum, KeyType type);

@@ -15,15 +15,21 @@
 /* How far the planner has a walk go to count rows. */
 #define ESTIMATE_CAP 1000000
 
-static bool
-accept_reach(FunctionCallInfo fcinfo)
+static void
+check_reach(FunctionCallInfo fcinfo)
 {
 	if (!PG_ARGISNULL(MAX_DEPTH_ARGUMENT) &&
 		PG_GETARG_INT32(MAX_DEPTH_ARGUMENT) < 0)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 						errmsg("max_depth must not be negative"),
 						errhint("Pass NULL for no limit.")));
-	return !PG_ARGISNULL(INCLUDE_SELF_ARGUMENT);
+}
+
+static bool
+include_self(FunctionCallInfo fcinfo)
+{
+	return !PG_ARGISNULL(INCLUDE_SELF_ARGUMENT) &&
+		   PG_GETARG_BOOL(INCLUDE_SELF_ARGUMENT);
 }
 
 static uint32
@@ -40,8 +46,7 @@ start_reach(const SetQuery *query, SetState *state, SpPoset *poset,
 {
 	uint32 node = sp_poset_node(poset, state->a);
 
-	state->skipped =
-		PG_GETARG_BOOL(INCLUDE_SELF_ARGUMENT) ? SP_NONE : state->a;
+	state->skipped = include_self(fcinfo) ? SP_NONE : state->a;
 	sp_reach_start(&state->reach, poset, &node, 1, query->direction,
 				   max_depth(fcinfo));
 }
@@ -66,7 +71,7 @@ estimate_reach(const SetQuery *query, const SetState *state, SpPoset *poset,
 	double rows = sp_reach_count(poset, &node, 1, query->direction,
 								 max_depth(fcinfo), ESTIMATE_CAP);
 
-	return PG_GETARG_BOOL(INCLUDE_SELF_ARGUMENT) ? rows : rows - 1;
+	return include_self(fcinfo) ? rows : rows - 1;
 }
 
 PG_FUNCTION_INFO_V1(succposet_descendants);
@@ -76,7 +81,7 @@ succposet_descendants(PG_FUNCTION_ARGS)
 {
 	static const SetQuery query = {.key_arguments = 1,
 								   .direction = SP_DOWN,
-								   .accept = accept_reach,
+								   .check = check_reach,
 								   .start = start_reach,
 								   .more = more_reach,
 								   .estimate = estimate_reach};
@@ -91,7 +96,7 @@ succposet_ancestors(PG_FUNCTION_ARGS)
 {
 	static const SetQuery query = {.key_arguments = 1,
 								   .direction = SP_UP,
-								   .accept = accept_reach,
+								   .check = check_reach,
 								   .start = start_reach,
 								   .more = more_reach,
 								   .estimate = estimate_reach};

@@ -7,6 +7,7 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "nodes/supportnodes.h"
+#include "parser/parse_coerce.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -21,6 +22,8 @@ typedef struct ResultType
 	Oid type;
 	KeyType key;
 	bool is_domain;
+	int32 typmod;   /* of a domain's base type */
+	Oid fit_length; /* the function that applies it, if any */
 	void *domain_cache;
 	MemoryContext domain_context;
 } ResultType;
@@ -40,10 +43,16 @@ typedef struct SetCall
 static ResultType
 result_type(Oid type, Oid collation, MemoryContext context)
 {
-	return (ResultType){.type = type,
-						.key = succposet_key_type(type, collation),
-						.is_domain = get_typtype(type) == TYPTYPE_DOMAIN,
-						.domain_context = context};
+	ResultType result = {.type = type,
+						 .key = succposet_key_type(type, collation),
+						 .typmod = -1,
+						 .domain_context = context};
+	Oid base = getBaseTypeAndTypmod(type, &result.typmod);
+
+	result.is_domain = base != type;
+	if (result.typmod >= 0)
+		(void) find_typmod_coercion_function(base, &result.fit_length);
+	return result;
 }
 
 static SP_NORETURN void
@@ -70,9 +79,14 @@ key_datum(SpPoset *poset, uint32 element, ResultType *result)
 {
 	Datum datum = (Datum) 0;
 
-	if (element != SP_NONE &&
-		!succposet_key_datum(poset, element, result->key, &datum))
+	if (element == SP_NONE)
+		return datum;
+	if (!succposet_key_datum(poset, element, result->key, &datum))
 		report_unfit_key(poset, element, result);
+	if (unlikely(OidIsValid(result->fit_length)))
+		return OidFunctionCall3(result->fit_length, datum,
+								Int32GetDatum(result->typmod),
+								BoolGetDatum(false));
 	return datum;
 }
 
@@ -154,8 +168,6 @@ read_arguments(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
 
 	memset(state, 0, sizeof(*state));
 	call->taken = 0;
-	if (query->accept != NULL && !query->accept(fcinfo))
-		return NULL;
 	for (int i = 0; i <= query->key_arguments; i++)
 		if (PG_ARGISNULL(i))
 			return NULL;
@@ -193,6 +205,8 @@ refill(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
 
 	if (!call->running)
 	{
+		if (query->check != NULL)
+			query->check(fcinfo);
 		poset = read_arguments(fcinfo, query, call);
 		if (poset != NULL && query->start != NULL)
 			query->start(query, state, poset, fcinfo);
@@ -260,11 +274,42 @@ take_row(SpPoset *poset, RowShape shape, SetCall *call)
 	return take_record(poset, shape, call);
 }
 
-static double
-count_rows(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
+/* A call that is being planned may never run, and must raise no error yet. */
+static bool
+would_fail(FunctionCallInfo fcinfo, const SetQuery *query)
 {
-	SpPoset *poset = read_arguments(fcinfo, query, call);
+	SpKeyType keys = PG_ARGISNULL(0)
+						 ? SP_KEY_NONE
+						 : succposet_open(PG_GETARG_DATUM(0))->keys.type;
 
+	for (int i = 1; i <= Max(query->key_arguments, 1) && i < PG_NARGS(); i++)
+	{
+		Oid collation = succposet_argument_collation(fcinfo, i);
+		KeyType type;
+
+		if (!succposet_is_key_type(get_fn_expr_argtype(fcinfo->flinfo, i),
+								   &type) ||
+			(OidIsValid(collation) &&
+			 !get_collation_isdeterministic(collation)) ||
+			!succposet_stands_for(type, keys))
+			return true;
+		if (i <= query->key_arguments && !PG_ARGISNULL(i) &&
+			!succposet_is_valid_key(PG_GETARG_DATUM(i), type, keys))
+			return true;
+	}
+	return false;
+}
+
+static double
+count_rows(FunctionCallInfo fcinfo, const SetQuery *query)
+{
+	SetCall *call;
+	SpPoset *poset;
+
+	if (would_fail(fcinfo, query))
+		return -1;
+	call = new_call(fcinfo, query);
+	poset = read_arguments(fcinfo, query, call);
 	if (poset == NULL)
 		return 0;
 	if (query->estimate != NULL)
@@ -283,8 +328,7 @@ succposet_return_set(FunctionCallInfo fcinfo, const SetQuery *query)
 	{
 		if (fcinfo->context != NULL &&
 			IsA(fcinfo->context, SupportRequestRows))
-			PG_RETURN_FLOAT8(
-				count_rows(fcinfo, query, new_call(fcinfo, query)));
+			PG_RETURN_FLOAT8(count_rows(fcinfo, query));
 		if (info == NULL || !IsA(info, ReturnSetInfo))
 			ereport(
 				ERROR,

@@ -48,8 +48,8 @@ typedef struct SetQuery
 	int key_arguments;
 	SpDirection direction;
 
-	/* Checks further arguments; returns false for no rows.  May be NULL. */
-	bool (*accept)(FunctionCallInfo fcinfo);
+	/* Raises an error for a bad further argument.  May be NULL. */
+	void (*check)(FunctionCallInfo fcinfo);
 
 	/* Appends the first rows, or all of them.  May be NULL. */
 	void (*start)(const struct SetQuery *query, SetState *state,
@@ -66,7 +66,7 @@ typedef struct SetQuery
 /*
  * The whole body of a set-returning function.  Called with a
  * SupportRequestRows as its context, it instead returns the number of rows, as
- * a float8.
+ * a float8, or -1 if the call would fail.
  */
 extern Datum succposet_return_set(FunctionCallInfo fcinfo,
 								  const SetQuery *query);

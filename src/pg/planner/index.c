@@ -34,7 +34,8 @@ typedef struct IndexColumn
 } IndexColumn;
 
 static const char *const key_array_names[] = {
-	[SP_DOWN] = "succposet_keys_under", [SP_UP] = "succposet_keys_over"};
+	[SP_DOWN] = "succposet_index_keys_under",
+	[SP_UP] = "succposet_index_keys_over"};
 
 static bool
 is_deterministic(Oid collation)

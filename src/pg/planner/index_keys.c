@@ -16,8 +16,8 @@
 
 #define BATCH 256
 
-PG_FUNCTION_INFO_V1(succposet_keys_under);
-PG_FUNCTION_INFO_V1(succposet_keys_over);
+PG_FUNCTION_INFO_V1(succposet_index_keys_under);
+PG_FUNCTION_INFO_V1(succposet_index_keys_over);
 
 /* What is the same for every call at one place in a query. */
 typedef struct KeyArrayCall
@@ -45,6 +45,13 @@ describe_call(FunctionCallInfo fcinfo)
 		call.start = succposet_argument_type(fcinfo, 1);
 	call.element = get_element_type(get_fn_expr_rettype(fcinfo->flinfo));
 	call.result = succposet_key_type(call.element, PG_GET_COLLATION());
+
+	/* Such as oidvector, which has a layout of its own. */
+	if (get_fn_expr_rettype(fcinfo->flinfo) != get_array_type(call.element))
+		ereport(ERROR,
+				(errcode(ERRCODE_DATATYPE_MISMATCH),
+				 errmsg("cannot list keys as type %s",
+						format_type_be(get_fn_expr_rettype(fcinfo->flinfo)))));
 
 	/* Nothing here would check a domain's constraints. */
 	if (call.element != getBaseType(call.element))
@@ -136,13 +143,13 @@ key_array(FunctionCallInfo fcinfo, SpDirection direction)
 }
 
 Datum
-succposet_keys_under(PG_FUNCTION_ARGS)
+succposet_index_keys_under(PG_FUNCTION_ARGS)
 {
 	return key_array(fcinfo, SP_DOWN);
 }
 
 Datum
-succposet_keys_over(PG_FUNCTION_ARGS)
+succposet_index_keys_over(PG_FUNCTION_ARGS)
 {
 	return key_array(fcinfo, SP_UP);
 }

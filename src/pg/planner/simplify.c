@@ -7,6 +7,7 @@
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "parser/parsetree.h"
 #include "utils/array.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -190,6 +191,12 @@ succposet_is_marked_fixed(const Node *argument)
 		   exprCollation(marked) == exprCollation(argument);
 }
 
+static bool
+is_deterministic(Oid collation)
+{
+	return !OidIsValid(collation) || get_collation_isdeterministic(collation);
+}
+
 /*
  * A call like "model", but with no input collation.  Keys are compared byte by
  * byte, and postgres_fdw keeps a call that seems to need a collation.
@@ -200,7 +207,14 @@ make_call(const FuncExpr *model, Oid function, List *args)
 	FuncExpr *call =
 		makeFuncExpr(function, model->funcresulttype, args, model->funccollid,
 					 InvalidOid, COERCE_EXPLICIT_CALL);
+	ListCell *cell;
 
+	/* Without the call's collation, such a key's own would be refused. */
+	foreach(cell, args)
+	{
+		if (!is_deterministic(exprCollation(lfirst(cell))))
+			call->inputcollid = model->inputcollid;
+	}
 	call->location = model->location;
 	return (Node *) call;
 }
@@ -211,6 +225,29 @@ make_arguments(Node *value, Node *first, Node *second)
 	first = strip_casts(first, second, false);
 	second = strip_casts(second, first, true);
 	return list_make3(value, show_cast(first), show_cast(second));
+}
+
+/* Each copy of a subquery is run, so it must do no more than look a row up. */
+static bool
+is_plain_lookup(const SubLink *link)
+{
+	const Query *query = castNode(Query, link->subselect);
+	const Node *result =
+		(Node *) linitial_node(TargetEntry, query->targetList)->expr;
+	KeyType type;
+	ListCell *cell;
+
+	if (query->hasAggs || query->hasSubLinks || query->limitCount != NULL ||
+		query->limitOffset != NULL || query->distinctClause != NIL)
+		return false;
+	foreach(cell, query->rtable)
+	{
+		RTEKind kind = lfirst_node(RangeTblEntry, cell)->rtekind;
+
+		if (kind != RTE_RELATION && kind != RTE_JOIN)
+			return false;
+	}
+	return IsA(result, Var) || succposet_is_key_type(exprType(result), &type);
 }
 
 /* Does it give the same result when it is evaluated twice, at little cost? */
@@ -227,9 +264,12 @@ is_repeatable(PlannerInfo *root, Node *node)
 				 ((FuncExpr *) node)->funcformat != COERCE_EXPLICIT_CALL &&
 				 list_length(((FuncExpr *) node)->args) == 1)
 			node = linitial(((FuncExpr *) node)->args);
+		else if (IsA(node, SubLink))
+			return ((SubLink *) node)->subLinkType == EXPR_SUBLINK &&
+				   is_run_once(root, node) &&
+				   is_plain_lookup((SubLink *) node);
 		else
-			return IsA(node, Var) || IsA(node, Const) || IsA(node, Param) ||
-				   is_run_once(root, node);
+			return IsA(node, Var) || IsA(node, Const) || IsA(node, Param);
 	}
 }
 
@@ -304,6 +344,38 @@ split_chain(PlannerInfo *root, const FuncExpr *call)
 	return (Node *) make_ands_explicit(links);
 }
 
+/*
+ * Could an argument be an expression of a grouping set?  It is NULL in the
+ * rows of the other sets, but its parts are not, so it must stay whole.  We
+ * are not told where in the query the call stands.
+ */
+static bool
+may_be_grouped_by(const PlannerInfo *root)
+{
+	ListCell *cell;
+
+	if (root == NULL || root->parse == NULL ||
+		root->parse->groupingSets == NIL)
+		return false;
+	foreach(cell, root->parse->groupClause)
+	{
+		Node *grouped = get_sortgroupclause_expr(
+			lfirst_node(SortGroupClause, cell), root->parse->targetList);
+		KeyType type;
+
+		/* A join's column may stand for a cast. */
+		if (IsA(grouped, PlaceHolderVar) ||
+			(IsA(grouped, Var) &&
+			 (((Var *) grouped)->varlevelsup > 0 ||
+			  rt_fetch(((Var *) grouped)->varno, root->parse->rtable)
+					  ->rtekind != RTE_JOIN)))
+			continue;
+		if (succposet_is_key_type(key_base_type(grouped), &type))
+			return true;
+	}
+	return false;
+}
+
 Node *
 succposet_simplify(SupportRequestSimplify *request)
 {
@@ -312,8 +384,9 @@ succposet_simplify(SupportRequestSimplify *request)
 	List *args = call->args;
 
 	/* The function itself refuses this, if it is ever called. */
-	if (OidIsValid(call->inputcollid) &&
-		!get_collation_isdeterministic(call->inputcollid))
+	if (!is_deterministic(call->inputcollid))
+		return NULL;
+	if (may_be_grouped_by(request->root))
 		return NULL;
 
 	if (kind == TEST_CHAIN)

@@ -12,7 +12,7 @@
 /* A test, in units of cpu_operator_cost. */
 #define TEST_COST 2
 
-PG_FUNCTION_INFO_V1(succposet_test_support);
+PG_FUNCTION_INFO_V1(succposet_precedes_support);
 
 TestKind
 succposet_test_kind(Oid function)
@@ -101,7 +101,7 @@ estimate_selectivity(SupportRequestSelectivity *request)
 }
 
 Datum
-succposet_test_support(PG_FUNCTION_ARGS)
+succposet_precedes_support(PG_FUNCTION_ARGS)
 {
 	Node *request = (Node *) PG_GETARG_POINTER(0);
 
