@@ -18,7 +18,7 @@ DECLARE
 	plan text;
 BEGIN
 	EXECUTE 'EXPLAIN (COSTS OFF, FORMAT JSON) ' || query INTO plan;
-	RETURN CASE WHEN plan ~ 'succposet_keys_' THEN 'index' ELSE 'scan' END;
+	RETURN CASE WHEN plan ~ 'succposet_index_keys_' THEN 'index' ELSE 'scan' END;
 END $$;
 
 -- "close" is within a factor of 3, or for a few rows under a hundred.

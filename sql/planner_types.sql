@@ -39,7 +39,7 @@ BEGIN
 			set_config('enable_indexscan', (scan ~ '^Index')::text, true),
 			set_config('enable_indexonlyscan', (scan = 'Index Only Scan')::text, true);
 	EXECUTE 'EXPLAIN (COSTS OFF, FORMAT JSON) ' || query INTO plan;
-	IF plan !~ ('"' || scan || '"') OR (scan = 'Seq Scan') = (plan ~ 'succposet_keys_') THEN
+	IF plan !~ ('"' || scan || '"') OR (scan = 'Seq Scan') = (plan ~ 'succposet_index_keys_') THEN
 		RETURN '{-1}';
 	END IF;
 	EXECUTE format('SELECT ARRAY(%s ORDER BY 1)', query) INTO result;

@@ -28,7 +28,7 @@ SELECT depth,
        ARRAY(SELECT succposet_ancestors(p, 6, true, depth) ORDER BY 1) AS from_6_up
 FROM sample, unnest('{0,1,2,3,2147483647,NULL}'::integer[]) AS depth;
 SELECT succposet_descendants(include_self => true, a => 4, p => p) FROM sample ORDER BY 1;
-SELECT succposet_descendants(p, 1, include_self => NULL) FROM sample;
+SELECT count(*), bool_or(key = 1) AS has_self FROM sample, succposet_descendants(p, 1, include_self => NULL) AS key;
 SELECT succposet_descendants(p, 1, max_depth => -1) FROM sample;
 \echo :LAST_ERROR_SQLSTATE
 
