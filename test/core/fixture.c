@@ -113,9 +113,9 @@ fixture_write(const char *path, const TestSpecimen *specimen)
 static const char *
 read_word(FILE *file)
 {
-	static char word[256];
+	static char word[1024];
 
-	return fscanf(file, "%255s", word) == 1 ? word : "";
+	return fscanf(file, "%1023s", word) == 1 ? word : "";
 }
 
 static int64_t

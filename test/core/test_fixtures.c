@@ -147,8 +147,7 @@ every_version_is_read(void **state)
 		glob_t files;
 
 		(void) snprintf(pattern, sizeof(pattern), FOLDER "/*.hex", version);
-		if (glob(pattern, 0, NULL, &files) != 0)
-			skip();
+		assert_int_equal(glob(pattern, 0, NULL, &files), 0);
 		seen = (Layouts){0};
 		for (size_t i = 0; i < files.gl_pathc; i++)
 			check_file(files.gl_pathv[i], version, &seen);
@@ -161,6 +160,19 @@ every_version_is_read(void **state)
 	assert_int_equal(seen.closures, sp_mask(SP_ENCODING_MATRIX) << 1);
 	assert_int_equal(seen.cover_forms, sp_mask(SP_COVERS_LONG_RELATION + 1));
 	assert_int_equal(seen.options, sp_mask(TEST_OPTIONS));
+}
+
+/* The fixtures vary only the options that change the layout. */
+static void
+other_options_keep_their_bits(void **state)
+{
+	SpOptions options;
+
+	(void) state;
+	assert_true(sp_options_unpack(0x20, &options));
+	assert_true(options.refuse_cycles && !options.ignore_self_loops);
+	assert_true(sp_options_unpack(0x40, &options));
+	assert_true(!options.refuse_cycles && options.ignore_self_loops);
 }
 
 /* Writes those that the current version lacks, and never replaces one. */
@@ -190,7 +202,8 @@ int
 main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(every_version_is_read)};
+		cmocka_unit_test(every_version_is_read),
+		cmocka_unit_test(other_options_keep_their_bits)};
 
 	if (argc > 1 && strcmp(argv[1], "--add") == 0 && !add_fixtures())
 		return 1;

@@ -3,6 +3,8 @@
  */
 #include "specimens.h"
 
+#include <stdlib.h>
+
 /* Sets of options, in the numbering of test_options(). */
 #define UNDER(encoding, index) (1U << (5 * (index) + (encoding)))
 #define EVERY_INDEX(encoding)                                                 \
@@ -31,6 +33,25 @@ cycles(void)
 	test_graph_add(&graph, 30, 3);
 	test_graph_add(&graph, 31, 31);
 	graph.vertices++;
+	return graph;
+}
+
+/* A key for each range of lengths that the hash functions treat apart. */
+static TestGraph
+long_keys(void)
+{
+	static const size_t lengths[] = {0,  1,  3,  4,  7,   8,   9,   16,
+									 17, 31, 32, 33, 128, 129, 240, 241};
+	TestGraph graph = test_tree(sp_lengthof(lengths), 0, 9);
+	TestRandom random = {9};
+
+	graph.names = calloc(graph.vertices, sizeof(char *));
+	for (uint32_t v = 0; v < graph.vertices; v++)
+	{
+		graph.names[v] = calloc(lengths[v] + 1, 1);
+		for (size_t i = 0; i < lengths[v]; i++)
+			graph.names[v][i] = (char) ('a' + test_below(&random, 26));
+	}
 	return graph;
 }
 
@@ -118,6 +139,8 @@ const TestSpecimen test_specimens[TEST_SPECIMENS] = {
 	{"empty", empty, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_AUTO)},
 	{"one_loop", one_loop, SP_KEY_BYTEA, ALL_OPTIONS},
 	{"cycles", cycles, SP_KEY_TEXT, ALL_OPTIONS},
+	{"long_keys", long_keys, SP_KEY_TEXT,
+	 UNDER(SP_ENCODING_AUTO, SP_INDEX_CLOSURE)},
 	{"tree", tree, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_INTERVALS)},
 	{"inverted_tree", inverted_tree, SP_KEY_UUID,
 	 UNDER(SP_ENCODING_INTERVALS, SP_INDEX_CLOSURE)},

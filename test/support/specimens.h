@@ -16,7 +16,7 @@ typedef struct TestSpecimen
 	uint32_t options; /* bit i: it is built under test_options(i) */
 } TestSpecimen;
 
-#define TEST_SPECIMENS 11
+#define TEST_SPECIMENS 12
 extern const TestSpecimen test_specimens[TEST_SPECIMENS];
 
 #endif
