@@ -65,10 +65,19 @@ SELECT pg_temp.show('[]{}', '[5, 6, 7]{}', '[a, b, c, d]{0: 1 2, 2: 3}', '[a,b,c
 SELECT pg_temp.show('{007->8}', '{1->+2}', '{-0}', '{1,000->2}', '{NULL->a}', '{1->null}', 'text{Null}',
     '{1->9223372036854775808}', '{-9223372036854775809}', '{a-->b}', '{"a\nb"}');
 
+-- A slip among integers does not turn them into text.
+SELECT pg_temp.show('{1->2, 2-3}', '{1->2, 2->3.}', '{1-2, 2-3}', '{1:2}', '{1->.2}', '[1, 2-3]{}',
+    'text{1->2, 2-3}', '{"2-3"}', '{2024-01->2024-02}', '{1->1.1->1.1.1}', '{a->2-3, 1}');
+
+-- Nor does a mark that cannot be seen make a second key.
+SELECT pg_temp.try(literal)
+FROM unnest(ARRAY[U&'{a->b\200D, b->c}', U&'{a->b\FE0F}', U&'{\200Ca}', U&'{\2764\FE0F->\0645\06CC\200C\0631}']) literal;
+
 -- Other notations are not taken for odd keys.
 SELECT pg_temp.show('{a b}', '{a=>b}', '{a<-b}', '{a>b}', '{a->>b}', '{a - > b}', '{a->b; b->c}', '{a|b}',
     '{''a''->''b''}', '{“a”->“b”}', '{a→b}', '{a，b}', '{−5->1}', '{(1,2)}', '{{1,2},{2,3}}', '{a\b}',
     '{"a": "b"}', 'digraph{a->b}', '[1, 2]', '(1->2)', '1->2', '"{1->2}"');
+SELECT pg_temp.show('{a--b}', '{a⭢b}', '{a🡒b}', '{a≺b}', '{a≤b}', '{a▶b}', '{"a--b", --b}');
 SELECT pg_temp.try(literal) FROM unnest(ARRAY[E'{1->2\n2->3}', U&'{a\200Bb}', E'{a\001}']) literal;
 
 -- Malformed; positions count characters, not bytes.

@@ -90,26 +90,38 @@ is_odd_spelling(const SpToken *token)
 
 /*
  * Looks ahead through a list of keys: they are integers if all are unquoted
- * whole numbers.  What is malformed is left for the real pass to report.
+ * whole numbers.  One slip among those, as in {1->2, 2-3}, must not turn them
+ * all into text.  What is malformed is left for the real pass to report.
  */
 static SpKeyType
 infer_type(SpScanner *scanner)
 {
 	const uint8_t *first = scanner->at;
 	SpToken odd = {0};
+	SpToken slip = {0};
+	bool has_number = false;
+	bool has_arrow = false;
 	SpToken token;
 	int stop;
 
 	while (sp_scan_key(scanner, &token))
 	{
-		if (token.quoted || !sp_text_is_number(token.bytes, token.length))
+		bool is_number = sp_text_is_number(token.bytes, token.length);
+
+		if (token.quoted ||
+			!(is_number || sp_text_is_near_number(token.bytes, token.length)))
 		{
 			scanner->at = first;
 			return SP_KEY_TEXT;
 		}
-		if (odd.source == NULL && is_odd_spelling(&token))
+		has_number |= is_number;
+		if (slip.source == NULL && !is_number)
+			slip = token;
+		if (odd.source == NULL && is_number && is_odd_spelling(&token))
 			odd = token;
-		if (!sp_scan_accept(scanner, ",") && !sp_scan_accept(scanner, "->"))
+		if (sp_scan_accept(scanner, "->"))
+			has_arrow = true;
+		else if (!sp_scan_accept(scanner, ","))
 			break;
 	}
 
@@ -117,6 +129,14 @@ infer_type(SpScanner *scanner)
 	scanner->at = first;
 	if (stop != '}' && stop != ']')
 		return SP_KEY_TEXT;
+	if (slip.source != NULL && !has_number && has_arrow)
+		return SP_KEY_TEXT;
+	if (slip.source != NULL)
+		sp_scan_fail(scanner, SP_ERROR_SYNTAX, slip.source,
+					 "Write an edge as 2->3. Put a text key in double quotes, "
+					 "or name the type, as in text{2-3}.",
+					 "\"%s\" could be a text key or mistyped integers.",
+					 sp_scan_excerpt(scanner, &slip));
 	if (odd.source != NULL)
 		sp_scan_fail(scanner, SP_ERROR_SYNTAX, odd.source,
 					 "Put the key in double quotes, or name the type, as in "

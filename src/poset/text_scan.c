@@ -31,16 +31,26 @@ static const CodeRange lookalikes[] = {
 	{0x00ab, 0x00ab}, {0x00bb, 0x00bb}, /* guillemets */
 	{0x00ad, 0x00ad},                   /* soft hyphen */
 	{0x060c, 0x060c},                   /* Arabic comma */
+	{0x061c, 0x061c}, {0x180e, 0x180e}, /* invisible */
 	{0x200b, 0x200b},                   /* zero-width space */
 	{0x200e, 0x201f}, /* direction marks, dashes and quotation marks */
 	{0x202a, 0x202e}, {0x2060, 0x2069}, /* more that are invisible */
 	{0x2039, 0x203a},                   /* single guillemets */
 	{0x2190, 0x21ff}, {0x2794, 0x27bf}, /* arrows */
-	{0x27f0, 0x27ff}, {0x2900, 0x297f}, {0x2b00, 0x2b11},
-	{0x2212, 0x2212},                   /* minus sign */
+	{0x27f0, 0x27ff}, {0x2900, 0x297f}, {0x2b00, 0x2bff}, {0x1f800, 0x1f8ff},
+	{0x25b6, 0x25bb}, /* more arrows, and triangles */
+	{0x2264, 0x2265}, {0x227a, 0x227d}, {0x2aaf, 0x2ab0}, /* order relations */
+	{0x2212, 0x2212},                                     /* minus sign */
 	{0x3001, 0x3001}, {0x300c, 0x300f}, /* ideographic comma and quotes */
 	{0xff02, 0xff02}, {0xff0c, 0xff0d}, /* full-width punctuation */
 	{0xff1b, 0xff1e}, {0xff5b, 0xff5d}, {0xff64, 0xff64}};
+
+/* These shape the character before them; after ASCII they are invisible. */
+static const CodeRange modifiers[] = {
+	{0x034f, 0x034f},
+	{0x200c, 0x200d},    /* joiners */
+	{0xfe00, 0xfe0f},    /* variation selectors */
+	{0xe0000, 0xe01ef}}; /* tags, and more selectors */
 
 static bool
 in_ranges(uint32_t code, const CodeRange *ranges, size_t count)
@@ -61,17 +71,30 @@ is_space(uint32_t code)
 	return in_ranges(code, spaces, sp_lengthof(spaces));
 }
 
-/* May an unquoted key hold this character? */
 static bool
-is_key_character(uint32_t code, bool first)
+is_digit(uint32_t code)
 {
-	if ((code >= '0' && code <= '9') ||
-		((code | 0x20) >= 'a' && (code | 0x20) <= 'z'))
+	return code >= '0' && code <= '9';
+}
+
+static bool
+is_letter(uint32_t code)
+{
+	return (code | 0x20) >= 'a' && (code | 0x20) <= 'z';
+}
+
+/* May an unquoted key hold this character after another, or after 0? */
+static bool
+is_key_character(uint32_t code, uint32_t before)
+{
+	if (is_digit(code) || is_letter(code))
 		return true;
 	if (code == '\'' || code == CURLY_APOSTROPHE)
-		return !first;
+		return before != 0;
 	if (code < 0x80)
 		return code != 0 && strchr("_-.:/+@#$%&*~^!?", (int) code) != NULL;
+	if (in_ranges(code, modifiers, sp_lengthof(modifiers)))
+		return before >= 0x80;
 	return !is_space(code) &&
 		   !in_ranges(code, lookalikes, sp_lengthof(lookalikes));
 }
@@ -150,17 +173,19 @@ static const uint8_t *
 bare_key_end(const SpScanner *scanner)
 {
 	const uint8_t *at = scanner->at;
+	uint32_t before = 0;
 	size_t length;
 
 	if (scanner->bytea && *at == '\\')
-		at++;
+		before = *at++;
 	for (; at < scanner->end; at += length)
 	{
 		uint32_t code = character_at(scanner, at, scanner->end, &length);
 
-		if (!is_key_character(code, at == scanner->at) ||
+		if (!is_key_character(code, before) ||
 			(code == '-' && at + 1 < scanner->end && at[1] == '>'))
 			break;
+		before = code;
 	}
 	return at;
 }
@@ -267,10 +292,23 @@ scan_quoted(SpScanner *scanner, SpToken *token)
 	scanner->at = at + 1;
 }
 
+/* Two hyphens after the first byte, as in Graphviz's a--b; or NULL. */
+static const uint8_t *
+find_double_hyphen(const uint8_t *bytes, size_t length)
+{
+	for (size_t i = 1; i + 1 < length; i++)
+	{
+		if (bytes[i] == '-' && bytes[i + 1] == '-')
+			return bytes + i;
+	}
+	return NULL;
+}
+
 bool
 sp_scan_key(SpScanner *scanner, SpToken *token)
 {
 	int first = sp_scan_peek(scanner);
+	const uint8_t *hyphens;
 
 	if (first < 0)
 		return false;
@@ -290,6 +328,12 @@ sp_scan_key(SpScanner *scanner, SpToken *token)
 					 "Write an edge as a->b, and put a key that ends in a "
 					 "hyphen in double quotes.",
 					 "The hyphen could belong to the key or to the arrow.");
+	hyphens = find_double_hyphen(token->bytes, token->length);
+	if (hyphens != NULL)
+		sp_scan_fail(scanner, SP_ERROR_SYNTAX, hyphens,
+					 "Write an edge as a->b, and put a key that holds two "
+					 "hyphens in double quotes.",
+					 "The hyphens could be an edge or part of a key.");
 	return token->length > 0;
 }
 
@@ -298,9 +342,33 @@ sp_text_is_number(const uint8_t *bytes, size_t length)
 {
 	size_t i = length > 1 && (bytes[0] == '-' || bytes[0] == '+');
 
-	while (i < length && bytes[i] >= '0' && bytes[i] <= '9')
+	while (i < length && is_digit(bytes[i]))
 		i++;
 	return length > 0 && i == length;
+}
+
+bool
+sp_text_is_near_number(const uint8_t *bytes, size_t length)
+{
+	bool has_digit = false;
+	bool has_stray_mark = false;
+
+	for (size_t i = 0; i < length; i++)
+	{
+		uint8_t c = bytes[i];
+
+		if (is_digit(c))
+			has_digit = true;
+		else if (is_letter(c) || c >= 0x80)
+			return false;
+		else if (i + 1 == length || !is_digit(bytes[i + 1]))
+			has_stray_mark = true;
+		else if (i == 0)
+			has_stray_mark |= c != '-' && c != '+';
+		else
+			has_stray_mark |= c != '.';
+	}
+	return has_digit && has_stray_mark;
 }
 
 bool
@@ -321,10 +389,13 @@ sp_text_is_bare(const uint8_t *bytes, size_t length)
 {
 	for (size_t i = 0; i < length; i++)
 	{
-		if (bytes[i] >= 0x80 || !is_key_character(bytes[i], i == 0))
+		if (bytes[i] >= 0x80 ||
+			!is_key_character(bytes[i], i == 0 ? 0 : bytes[i - 1]))
 			return false;
 	}
 	return length > 0 && bytes[length - 1] != '-' &&
+		   find_double_hyphen(bytes, length) == NULL &&
 		   !sp_text_is_number(bytes, length) &&
+		   !sp_text_is_near_number(bytes, length) &&
 		   !sp_text_is_word(bytes, length, "null");
 }

@@ -53,6 +53,9 @@ extern const char *sp_scan_excerpt(const SpScanner *scanner,
 /* Are these digits, after at most one sign? */
 extern bool sp_text_is_number(const uint8_t *bytes, size_t length);
 
+/* Digits and punctuation, as in 2-3 or "3.", but no number such as 1.2.3? */
+extern bool sp_text_is_near_number(const uint8_t *bytes, size_t length);
+
 /* Is this a lower-case ASCII word, in any letter case? */
 extern bool sp_text_is_word(const uint8_t *bytes, size_t length,
 							const char *word);
