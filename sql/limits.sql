@@ -69,8 +69,9 @@ CREATE FUNCTION pg_temp.long_key(n integer) RETURNS text RETURN lpad(n::text, 81
 SELECT (SELECT count(*) FROM generate_series(1, 300) n WHERE p @< ARRAY[pg_temp.long_key(2), pg_temp.long_key(n)]),
     succposet_parents(p, pg_temp.long_key(9)) = pg_temp.long_key(4), p::text::succposet = p
 FROM (SELECT succposet_agg(pg_temp.long_key(n / 2), pg_temp.long_key(n)) AS p FROM generate_series(1, 300) n) s;
-SELECT pg_temp.try(format('SELECT succposet_agg(repeat(''k'', %s)::%s, ''a'')', length, type))
-FROM unnest('{text, bytea}'::text[]) type, generate_series(1048576, 1048577) length;
+SELECT pg_temp.try(format('SELECT succposet_agg(repeat(%L, %s)::%s, ''a'')', letter, longest + more, type))
+FROM (VALUES ('k', 'text', 262144), (U&'\+01F600', 'text', 262144), ('k', 'bytea', 1048576)) v(letter, type, longest),
+    generate_series(0, 1) more;
 
 -- Nothing recurses or turns quadratic on a long chain, a wide star or a long cycle.
 SELECT shape, (succposet_info(p)).height, succposet_count_descendants(p, 0), succposet_count_ancestors(p, 99999),

@@ -13,6 +13,8 @@
 #include "pg/host.h"
 #include "pg/value.h"
 
+#define MAX_KEY_CHARACTERS (SP_MAX_KEY_BYTES / MAX_MULTIBYTE_CHAR_LEN)
+
 #define PAGE_BYTES 4096
 #define HUGE_PAGE_BYTES ((uintptr_t) 2 << 20)
 #define LARGE_BLOCK_BYTES ((size_t) 128 << 20)
@@ -232,6 +234,42 @@ succposet_end_build(MemoryContext outer)
 	MemoryContextDelete(MemoryContextSwitchTo(outer));
 }
 
+/* SQL_ASCII declares nothing, and UTF-8 is the likeliest. */
+static uint32
+count_characters(SpKey key)
+{
+	uint32 count = 0;
+
+	if (GetDatabaseEncoding() != PG_SQL_ASCII)
+		return pg_mbstrlen_with_len((const char *) key.bytes,
+									(int) key.length);
+	for (uint32 i = 0; i < key.length; i++)
+		count += (key.bytes[i] & 0xc0) != 0x80;
+	return count;
+}
+
+/* Counted in characters, a key that is taken here is taken in any encoding. */
+static void
+check_text_keys(const SpKeyList *keys)
+{
+	if (keys->type != SP_KEY_TEXT || keys->data.length <= MAX_KEY_CHARACTERS)
+		return;
+	for (uint32 i = 0; i < keys->count; i++)
+	{
+		SpKey key = sp_key_list_get(keys, i);
+
+		CHECK_FOR_INTERRUPTS();
+		if (key.length > MAX_KEY_CHARACTERS &&
+			count_characters(key) > MAX_KEY_CHARACTERS)
+			ereport(
+				ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg(
+					"key of %u characters is longer than the limit of %u characters",
+					count_characters(key), MAX_KEY_CHARACTERS),
+				errhint("Use a digest or a serial number as the key."));
+	}
+}
+
 /* For when the system refuses memory before our own limit does. */
 static void
 hint_at_smaller_build(void *argument)
@@ -260,6 +298,7 @@ succposet_finish_build(MemoryContext outer, const SpRows *rows,
 	SpBuffer out = {MemoryContextAlloc(outer, 2 * (Size) VARHDRSZ), VARHDRSZ,
 					2 * (Size) VARHDRSZ};
 
+	check_text_keys(&rows->table.keys);
 	hinted = false;
 	error_context_stack = &callback;
 	sp_build(&out, rows, options);

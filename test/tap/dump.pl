@@ -142,6 +142,22 @@ command_fails_like(
 	qr/has no equivalent in encoding "LATIN1"/,
 	'a key that cannot be converted stops the restore');
 
+# The longest key of one encoding is taken by another, where it has more bytes.
+my $long = 'SELECT succposet_agg(NULL, repeat(U&\'\20AC\', %d))';
+my $in_kit = "SET search_path = $kit;";
+
+$node->safe_psql('windows',
+	"$in_kit COPY (" . sprintf($long, 262144) . ") TO '$dir/copy' (ENCODING 'UTF8')");
+is( $node->safe_psql(
+		'plain', qq{$in_kit
+		CREATE TEMP TABLE long (p succposet);
+		COPY long FROM '$dir/copy';
+		SELECT octet_length(succposet_roots(p)) FROM long}),
+	3 * 262144,
+	'the longest key moves from WIN1252 to UTF8');
+like(($node->psql('windows', $in_kit . sprintf($long, 262145)))[2],
+	qr/limit of 262144 characters/, 'and a longer one is refused at the start');
+
 # Literals are read by their characters in every encoding.
 $node->safe_psql(create_database('japanese', 'EUC_JP'), sample_tables());
 for my $case (
