@@ -39,14 +39,10 @@ typedef union Slice
 	int32 alignment;
 } Slice;
 
-/* An entry that is not yet opened has epoch 0. */
-static uint64 epoch = 1;
-
 /* A compressed value that does not fit, kept until the transaction ends. */
 static varatt_external oversized;
 static bool warned;
 
-static int64 hits;
 static int64 misses;
 static int64 fetches;
 
@@ -268,7 +264,7 @@ load(CacheEntry *stale, const varatt_external *toast,
 	else
 		load_compressed(entry, value);
 	sp_poset_open(&entry->poset);
-	entry->checked_in = epoch;
+	entry->checked_in = succposet_store.epoch;
 	return &entry->poset;
 }
 
@@ -284,16 +280,8 @@ is_still_current(CacheEntry *entry)
 	if (memcmp(slice.bytes + VARHDRSZ, entry->fingerprint,
 			   FINGERPRINT_BYTES) != 0)
 		return false;
-	entry->checked_in = epoch;
+	entry->checked_in = succposet_store.epoch;
 	return true;
-}
-
-static inline SpPoset *
-hit(CacheEntry *entry)
-{
-	hits++;
-	entry->item.recently_used = true;
-	return &entry->poset;
 }
 
 SpPoset *
@@ -305,8 +293,12 @@ succposet_cache_external(const struct varlena *pointer)
 	VARATT_EXTERNAL_GET_POINTER(toast, pointer);
 	entry = succposet_store_entry(&toast);
 	if (likely(entry != NULL) &&
-		(likely(entry->checked_in == epoch) || is_still_current(entry)))
-		return hit(entry);
+		(likely(entry->checked_in == succposet_store.epoch) ||
+		 is_still_current(entry)))
+	{
+		succposet_store.latest = entry;
+		return succposet_cache_hit(entry);
+	}
 	return load(entry, &toast, pointer);
 }
 
@@ -324,14 +316,14 @@ succposet_cache_compressed(const struct varlena *value)
 	entry = succposet_store_entry(&key);
 	if (likely(entry != NULL && entry->checked_in != 0 &&
 			   memcmp(entry->fingerprint, stored, FINGERPRINT_BYTES) == 0))
-		return hit(entry);
+		return succposet_cache_hit(entry);
 	return load(entry, &key, value);
 }
 
 static void
 at_transaction_event(XactEvent event, void *argument)
 {
-	epoch++;
+	succposet_store.epoch++;
 	if (oversized.va_extinfo != 0)
 		drop_oversized();
 }
@@ -339,6 +331,7 @@ at_transaction_event(XactEvent event, void *argument)
 void
 succposet_cache_init(void)
 {
+	succposet_store.epoch = 1;
 	RegisterXactCallback(at_transaction_event, NULL);
 	succposet_copies_init();
 }
@@ -353,7 +346,8 @@ PG_FUNCTION_INFO_V1(succposet_cache_stats);
 Datum
 succposet_cache_stats(PG_FUNCTION_ARGS)
 {
-	Datum values[] = {Int64GetDatum(hits), Int64GetDatum(misses),
+	Datum values[] = {Int64GetDatum(succposet_store.hits),
+					  Int64GetDatum(misses),
 					  Int64GetDatum((int64) succposet_store.bytes),
 					  Int64GetDatum((int64) succposet_store.entry_count),
 					  Int64GetDatum(fetches)};

@@ -10,12 +10,34 @@
 #ifndef SUCCPOSET_CACHE_H
 #define SUCCPOSET_CACHE_H
 
-#include "pg/compat.h"
-
-#include "poset/poset.h"
+#include "pg/cache_store.h"
 
 /* Each result lasts until the next call of either. */
 extern SpPoset *succposet_cache_external(const struct varlena *pointer);
 extern SpPoset *succposet_cache_compressed(const struct varlena *value);
+
+static inline SpPoset *
+succposet_cache_hit(CacheEntry *entry)
+{
+	succposet_store.hits++;
+	entry->item.recently_used = true;
+	return &entry->poset;
+}
+
+/*
+ * The value that came last, if this TOAST pointer leads to it again; else
+ * NULL. The processor can go on with the result while it checks the pointer.
+ */
+SP_INLINE SpPoset *
+succposet_cache_again(const struct varlena *pointer)
+{
+	CacheEntry *entry = succposet_store.latest;
+
+	if (likely(entry != NULL && entry->checked_in == succposet_store.epoch &&
+			   memcmp(VARDATA_EXTERNAL(pointer), &entry->toast,
+					  sizeof(entry->toast)) == 0))
+		return succposet_cache_hit(entry);
+	return NULL;
+}
 
 #endif

@@ -68,6 +68,8 @@ succposet_store_drop_pages(CacheEntry *entry)
 void
 succposet_store_drop_entry(CacheEntry *entry)
 {
+	if (succposet_store.latest == entry)
+		succposet_store.latest = NULL;
 	succposet_store_drop_pages(entry);
 	if (entry->whole != NULL)
 		pfree(entry->whole);

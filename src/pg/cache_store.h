@@ -54,6 +54,9 @@ typedef struct CachePage
 
 typedef struct CacheStore
 {
+	CacheEntry *latest; /* the last that a TOAST pointer led to, or NULL */
+	uint64 epoch; /* counts transactions; an entry not yet opened has 0 */
+	int64 hits;
 	MemoryContext context;
 	dlist_head clock;
 	uint64 bytes;

@@ -5,8 +5,6 @@
 
 #include "access/detoast.h"
 
-#include "pg/cache.h"
-
 /*
  * The last value that arrived in line.  Its address says nothing, since memory
  * is reused; but the same checksum means the same header, wherever it lies.
@@ -26,7 +24,7 @@ open_another(const uint8 *bytes, Size size)
 }
 
 SpPoset *
-succposet_open(Datum value)
+succposet_open_any(Datum value)
 {
 	struct varlena *datum = (struct varlena *) DatumGetPointer(value);
 	const uint8 *bytes;

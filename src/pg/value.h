@@ -4,16 +4,26 @@
 #ifndef SUCCPOSET_VALUE_H
 #define SUCCPOSET_VALUE_H
 
-#include "pg/compat.h"
+#include "pg/cache.h"
 
 #include "poset/build.h"
+
+extern SpPoset *succposet_open_any(Datum value);
 
 /*
  * Opens a value in any form, without detoasting it, in a few nanoseconds once
  * it is known.  The result lasts until the next call, so a function that
  * returns one row per call opens its argument anew each time.
  */
-extern SpPoset *succposet_open(Datum value);
+SP_INLINE SpPoset *
+succposet_open(Datum value)
+{
+	const struct varlena *datum = (struct varlena *) DatumGetPointer(value);
+	SpPoset *poset =
+		VARATT_IS_EXTERNAL_ONDISK(datum) ? succposet_cache_again(datum) : NULL;
+
+	return likely(poset != NULL) ? poset : succposet_open_any(value);
+}
 
 /* Opens a detoasted copy, which lasts as long as the memory context. */
 extern SpPoset *succposet_open_whole(Datum value);
