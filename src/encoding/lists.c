@@ -46,7 +46,7 @@ write_hash(SpWriter *writer, const SpAdjacency next[2], uint32_t nodes,
 		}
 	}
 	sp_perfect_hash_write(writer, hash_edges, &edges, places.items,
-						  (uint32_t) places.count, seed);
+						  (uint32_t) places.count, seed, NULL);
 	sp_buffer_free(&edges);
 	sp_vector_free(&places);
 }

@@ -23,9 +23,11 @@ hash_keys(const void *items, uint64_t seed, uint64_t *hashes)
 	}
 }
 
-static void
+/* These two return the number of slots, and fill "slot_of" unless it is NULL.
+ */
+static uint32_t
 write_integers(SpWriter *writer, const SpKeyList *keys,
-			   const uint32_t *element_of, uint32_t seed)
+			   const uint32_t *element_of, uint32_t seed, uint32_t *slot_of)
 {
 	const int64_t *numbers = sp_key_list_numbers(keys);
 	uint64_t least = (uint64_t) numbers[0];
@@ -45,21 +47,28 @@ write_integers(SpWriter *writer, const SpKeyList *keys,
 	if (range >= (uint64_t) keys->count * DIRECT_SPREAD)
 	{
 		sp_write_field(writer, 0);
-		sp_perfect_hash_write(writer, hash_keys, keys, element_of, keys->count,
-							  seed);
-		return;
+		return sp_perfect_hash_write(writer, hash_keys, keys, element_of,
+									 keys->count, seed, slot_of);
 	}
 	direct = sp_new_zero(uint32_t, range + 1);
 	for (uint32_t i = 0; i < keys->count; i++)
-		direct[(uint64_t) numbers[i] - least] = element_of[i] + 1;
+	{
+		uint32_t slot = (uint32_t) ((uint64_t) numbers[i] - least);
+
+		sp_poll(i);
+		direct[slot] = element_of[i] + 1;
+		if (slot_of != NULL)
+			slot_of[i] = slot;
+	}
 	sp_write_field(writer, range + 1);
 	sp_packed_write(writer, direct, range + 1);
 	sp_free(direct);
+	return (uint32_t) range + 1;
 }
 
-static void
+static uint32_t
 write_strings(SpWriter *writer, const SpKeyList *keys,
-			  const uint32_t *element_of, uint32_t seed)
+			  const uint32_t *element_of, uint32_t seed, uint32_t *slot_of)
 {
 	uint32_t *starts = sp_new(uint32_t, (size_t) keys->count + 1);
 	uint32_t fixed_length = sp_key_list_get(keys, 0).length;
@@ -89,26 +98,53 @@ write_strings(SpWriter *writer, const SpKeyList *keys,
 	if (fixed_length == 0)
 		sp_packed_write(writer, starts, (size_t) keys->count + 1);
 	sp_free(starts);
-	sp_perfect_hash_write(writer, hash_keys, keys, element_of, keys->count,
-						  seed);
+	return sp_perfect_hash_write(writer, hash_keys, keys, element_of,
+								 keys->count, seed, slot_of);
+}
+
+static void
+write_marks(SpWriter *writer, const uint64_t *marked, const uint32_t *slot_of,
+			uint32_t count, uint32_t slots)
+{
+	uint8_t *bits = sp_buffer_extend(&writer->regions, (slots + 7) / 8);
+
+	memset(bits, 0xff, (slots + 7) / 8);
+	for (uint32_t i = 0; i < count; i++)
+	{
+		sp_poll(i);
+		if (!sp_bit_test(marked, i))
+			bits[slot_of[i] / 8] &= (uint8_t) ~(1U << (slot_of[i] % 8));
+	}
 }
 
 void
 sp_dictionary_write(SpWriter *writer, const SpKeyList *keys,
-					const uint32_t *element_of, uint32_t seed)
+					const uint32_t *element_of, SpMarks marks,
+					const uint64_t *marked, uint32_t seed)
 {
+	uint32_t *slot_of = NULL;
+	uint32_t slots;
+
 	sp_write_field(writer, keys->type);
 	sp_write_field(writer, keys->count);
-	if (keys->type == SP_KEY_INTEGER)
-		write_integers(writer, keys, element_of, seed);
-	else if (keys->type != SP_KEY_NONE)
-		write_strings(writer, keys, element_of, seed);
+	if (keys->type == SP_KEY_NONE)
+		return;
+	if (marks != SP_MARKS_NONE)
+		slot_of = sp_new(uint32_t, keys->count);
+	slots = keys->type == SP_KEY_INTEGER
+				? write_integers(writer, keys, element_of, seed, slot_of)
+				: write_strings(writer, keys, element_of, seed, slot_of);
+	sp_write_field(writer, marks);
+	if (marks != SP_MARKS_NONE)
+		write_marks(writer, marked, slot_of, keys->count, slots);
+	sp_free(slot_of);
 }
 
 void
 sp_dictionary_open(SpDictionary *dictionary, SpCursor *cursor)
 {
 	uint64_t key_bits;
+	uint64_t slots;
 
 	dictionary->type = (SpKeyType) sp_open_field(cursor, SP_KEY_BYTEA);
 	dictionary->count = (uint32_t) sp_open_field(cursor, SP_MAX_ELEMENTS);
@@ -150,6 +186,12 @@ sp_dictionary_open(SpDictionary *dictionary, SpCursor *cursor)
 		sp_packed_open(&dictionary->direct, cursor, dictionary->direct_slots);
 	else
 		sp_perfect_hash_open(&dictionary->hash, cursor);
+
+	slots = dictionary->direct_slots > 0 ? dictionary->direct_slots
+										 : dictionary->hash.slots;
+	dictionary->marks = (SpMarks) sp_open_field(cursor, SP_MARKS_ROOTS);
+	if (dictionary->marks != SP_MARKS_NONE)
+		dictionary->marked = sp_open_region(cursor, (slots + 7) / 8) * 8;
 }
 
 /* Where an element's key starts among the keys' bytes. */
@@ -212,8 +254,9 @@ uint32_t
 sp_dictionary_find_bytes(const SpDictionary *dictionary, SpReader *reader,
 						 const uint8_t *bytes, size_t length)
 {
-	uint32_t guess =
-		sp_dictionary_guess_bytes(dictionary, reader, bytes, length);
+	uint32_t guess = sp_dictionary_guess(
+		dictionary, reader,
+		sp_dictionary_bytes_slot(dictionary, reader, bytes, length));
 
 	return guess != SP_NONE && sp_dictionary_confirm_bytes(
 								   dictionary, reader, guess, bytes, length)

@@ -55,7 +55,7 @@ try_pilot(Table *table, const uint64_t *hashes, uint32_t size, uint32_t pilot)
 
 	for (uint32_t i = 0; i < size; i++)
 	{
-		slots[i] = sp_perfect_hash_slot(hashes[i], pilot, table->slots);
+		slots[i] = sp_perfect_hash_place(hashes[i], pilot, table->slots);
 		clash |= sp_bit_test(table->taken, slots[i]);
 	}
 	if (clash)
@@ -92,7 +92,7 @@ find_pilots(Table *table)
 		for (uint32_t bucket = 0; bucket < table->buckets; bucket++)
 		{
 			uint32_t first = table->start[bucket];
-			uint32_t pilot = 0;
+			uint32_t pilot = 1;
 
 			sp_poll(bucket + 1);
 			if (table->start[bucket + 1] - first != size)
@@ -108,32 +108,43 @@ find_pilots(Table *table)
 	return true;
 }
 
+static uint32_t
+slot_of_hash(const Table *table, uint64_t hash)
+{
+	return sp_perfect_hash_place(
+		hash, table->pilots[sp_hash_reduce(hash, table->buckets)],
+		table->slots);
+}
+
 static void
 write_table(SpWriter *writer, const Table *table, uint32_t seed)
 {
 	uint32_t *by_slot = sp_new_zero(uint32_t, table->slots);
+	uint8_t *pilots;
 
 	for (uint32_t i = 0; i < table->count; i++)
 	{
-		uint64_t hash = table->hashes[i];
-		uint32_t pilot = table->pilots[sp_hash_reduce(hash, table->buckets)];
-
 		sp_poll(i);
-		by_slot[sp_perfect_hash_slot(hash, pilot, table->slots)] =
-			table->numbers[i];
+		by_slot[slot_of_hash(table, table->hashes[i])] = table->numbers[i];
 	}
 	sp_write_field(writer, seed);
 	sp_write_field(writer, table->buckets);
 	sp_write_field(writer, table->slots);
-	sp_packed_write(writer, table->pilots, table->buckets);
+	pilots = sp_buffer_extend(&writer->regions, (size_t) table->buckets * 2);
+	for (size_t bucket = 0; bucket < table->buckets; bucket++)
+	{
+		sp_poll(bucket + 1);
+		pilots[2 * bucket] = (uint8_t) table->pilots[bucket];
+		pilots[2 * bucket + 1] = (uint8_t) (table->pilots[bucket] >> 8);
+	}
 	sp_packed_write(writer, by_slot, table->slots);
 	sp_free(by_slot);
 }
 
-void
+uint32_t
 sp_perfect_hash_write(SpWriter *writer, SpHashItems hash_items,
 					  const void *items, const uint32_t *numbers,
-					  uint32_t count, uint32_t seed)
+					  uint32_t count, uint32_t seed, uint32_t *slot_of)
 {
 	Table table = {.count = count,
 				   .buckets = count / 3 + 1,
@@ -158,6 +169,11 @@ sp_perfect_hash_write(SpWriter *writer, SpHashItems hash_items,
 		if (find_pilots(&table))
 			break;
 	}
+	for (uint32_t i = 0; i < count && slot_of != NULL; i++)
+	{
+		sp_poll(i + 1);
+		slot_of[i] = slot_of_hash(&table, hashes[i]);
+	}
 	sp_free(hashes);
 	sp_free(table.start);
 	sp_free(table.taken);
@@ -165,6 +181,7 @@ sp_perfect_hash_write(SpWriter *writer, SpHashItems hash_items,
 	sp_free(table.hashes);
 	sp_free(table.numbers);
 	sp_free(table.pilots);
+	return table.slots;
 }
 
 void
@@ -173,6 +190,6 @@ sp_perfect_hash_open(SpPerfectHash *table, SpCursor *cursor)
 	table->seed = sp_open_field(cursor, UINT32_MAX);
 	table->buckets = (uint32_t) sp_open_field(cursor, UINT32_MAX);
 	table->slots = (uint32_t) sp_open_field(cursor, UINT32_MAX);
-	sp_packed_open(&table->pilots, cursor, table->buckets);
+	table->pilots = sp_open_region(cursor, (uint64_t) table->buckets * 2);
 	sp_packed_open(&table->numbers, cursor, table->slots);
 }

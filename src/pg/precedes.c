@@ -7,6 +7,7 @@
 #include "utils/builtins.h"
 
 #include "pg/value.h"
+#include "poset/by_key.h"
 
 /* The arguments (p, a, b), as elements. */
 typedef struct Pair
@@ -28,40 +29,12 @@ pair_argument(FunctionCallInfo fcinfo)
 	return pair;
 }
 
-/*
- * The commonest keys go by the dictionary's guesses.  If those are not in
- * order the answer is "no" whether they are right or not, so nothing waits
- * for the stored keys.
- */
-SP_INLINE bool
-numbers_precede(SpPoset *poset, int64 a, int64 b)
-{
-	const SpDictionary *keys = &poset->keys;
-	SpReader *reader = &poset->reader;
-	uint32 first = sp_dictionary_guess_number(keys, reader, a);
-	uint32 second = sp_dictionary_guess_number(keys, reader, b);
-
-	sp_dictionary_expect_number(keys, reader, first);
-	sp_dictionary_expect_number(keys, reader, second);
-	return sp_poset_precedes(poset, first, second) &&
-		   sp_dictionary_confirm_number(keys, reader, first, a) &&
-		   sp_dictionary_confirm_number(keys, reader, second, b);
-}
-
 static pg_noinline bool
-bytes_precede(SpPoset *poset, const uint8 *a, Size a_length, const uint8 *b,
-			  Size b_length)
+texts_precede(SpPoset *poset, const text *a, const text *b)
 {
-	const SpDictionary *keys = &poset->keys;
-	SpReader *reader = &poset->reader;
-	uint32 first = sp_dictionary_guess_bytes(keys, reader, a, a_length);
-	uint32 second = sp_dictionary_guess_bytes(keys, reader, b, b_length);
-
-	sp_dictionary_expect_bytes(keys, reader, first, a_length);
-	sp_dictionary_expect_bytes(keys, reader, second, b_length);
-	return sp_poset_precedes(poset, first, second) &&
-		   sp_dictionary_confirm_bytes(keys, reader, first, a, a_length) &&
-		   sp_dictionary_confirm_bytes(keys, reader, second, b, b_length);
+	return sp_bytes_precede(
+		poset, (const uint8 *) VARDATA_ANY(a), VARSIZE_ANY_EXHDR(a),
+		(const uint8 *) VARDATA_ANY(b), VARSIZE_ANY_EXHDR(b));
 }
 
 static pg_noinline bool
@@ -70,11 +43,7 @@ any_keys_precede(SpPoset *poset, FunctionCallInfo fcinfo, const KeyType *types)
 	SpKey a = succposet_key(PG_GETARG_DATUM(1), types[0], poset->keys.type);
 	SpKey b = succposet_key(PG_GETARG_DATUM(2), types[1], poset->keys.type);
 
-	if (poset->keys.type == SP_KEY_NONE)
-		return false;
-	if (poset->keys.type == SP_KEY_INTEGER)
-		return numbers_precede(poset, a.number, b.number);
-	return bytes_precede(poset, a.bytes, a.length, b.bytes, b.length);
+	return sp_keys_precede(poset, &a, &b);
 }
 
 PG_FUNCTION_INFO_V1(succposet_precedes);
@@ -88,16 +57,13 @@ succposet_precedes(PG_FUNCTION_ARGS)
 
 	if (poset->keys.type == SP_KEY_INTEGER && succposet_is_word(types[0]) &&
 		succposet_is_word(types[1]))
-		PG_RETURN_BOOL(numbers_precede(poset, succposet_word(a, types[0]),
-									   succposet_word(b, types[1])));
+		PG_RETURN_BOOL(sp_numbers_precede(poset, succposet_word(a, types[0]),
+										  succposet_word(b, types[1])));
 	if (poset->keys.type == SP_KEY_TEXT &&
 		succposet_is_plain_text(a, types[0]) &&
 		succposet_is_plain_text(b, types[1]))
-		PG_RETURN_BOOL(bytes_precede(
-			poset, (const uint8 *) VARDATA_ANY(DatumGetPointer(a)),
-			VARSIZE_ANY_EXHDR(DatumGetPointer(a)),
-			(const uint8 *) VARDATA_ANY(DatumGetPointer(b)),
-			VARSIZE_ANY_EXHDR(DatumGetPointer(b))));
+		PG_RETURN_BOOL(texts_precede(poset, (text *) DatumGetPointer(a),
+									 (text *) DatumGetPointer(b)));
 	PG_RETURN_BOOL(any_keys_precede(poset, fcinfo, types));
 }
 

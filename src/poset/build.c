@@ -61,6 +61,43 @@ write_order(SpWriter sections[SP_SECTIONS], const SpOrder *order,
 	return number;
 }
 
+/* Sets the bit of each key that has no other beyond it; returns how many. */
+static uint32_t
+mark_ends(const SpOrder *order, SpDirection direction, uint64_t *marked)
+{
+	uint32_t count = 0;
+
+	memset(marked, 0, sp_words_for(order->keys.count) * sizeof(uint64_t));
+	for (uint32_t rank = 0; rank < order->keys.count; rank++)
+	{
+		uint32_t node = order->node_of[rank];
+
+		sp_poll(rank + 1);
+		if (sp_degree(&order->covers.next[direction], node) == 0 &&
+			sp_degree(&order->members, node) == 1)
+		{
+			sp_bit_set(marked, rank);
+			count++;
+		}
+	}
+	return count;
+}
+
+/* Marks pay where they settle most pairs. */
+static SpMarks
+choose_marks(const SpOrder *order, uint64_t *marked)
+{
+	uint32_t roots = mark_ends(order, SP_UP, marked);
+	uint32_t leaves = mark_ends(order, SP_DOWN, marked);
+
+	if (sp_max(roots, leaves) <= order->keys.count / 2)
+		return SP_MARKS_NONE;
+	if (leaves >= roots)
+		return SP_MARKS_LEAVES;
+	(void) mark_ends(order, SP_UP, marked);
+	return SP_MARKS_ROOTS;
+}
+
 void
 sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 {
@@ -68,6 +105,8 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 	SpOrder order;
 	uint64_t digest;
 	uint32_t *element_of = NULL;
+	uint64_t *marked;
+	SpMarks marks;
 
 	sp_order_from_rows(&order, rows, options);
 	sp_exchange_check(&order);
@@ -81,9 +120,12 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 			sp_classes_write(&sections[SP_SECTION_CLASSES], &order, number);
 		sp_free(number);
 	}
+	marked = sp_new(uint64_t, sp_words_for(order.keys.count));
+	marks = choose_marks(&order, marked);
 	sp_dag_free(&order.covers);
 	sp_dictionary_write(&sections[SP_SECTION_KEYS], &order.keys, element_of,
-						(uint32_t) digest);
+						marks, marked, (uint32_t) digest);
+	sp_free(marked);
 	sp_free(element_of);
 	sp_order_free(&order);
 	sp_format_write(out, sections, options, digest);

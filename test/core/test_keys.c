@@ -30,7 +30,8 @@ store(Stored *out, const SpKeyList *keys)
 
 	for (uint32_t i = 0; i < keys->count; i++)
 		element_of[i] = keys->count - 1 - i;
-	sp_dictionary_write(&writer, keys, element_of, keys->count);
+	sp_dictionary_write(&writer, keys, element_of, SP_MARKS_NONE, NULL,
+						keys->count);
 	sp_free(element_of);
 	test_store(&out->stored, &writer);
 	sp_dictionary_open(&out->dictionary, &out->stored.cursor);

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "poset/by_key.h"
+
 static char case_name[128];
 
 void
@@ -70,6 +72,32 @@ check_pair(TestValue *value, const TestOracle *oracle, uint32_t a, uint32_t b)
 	check_that((from == to) == test_equivalent(oracle, a, b), value, a, b);
 	check_that(sp_node_covers(poset, from, to) == test_covers(oracle, a, b),
 			   value, a, b);
+}
+
+/* Also with a key that no vertex has, which some slot must still take. */
+static void
+check_by_key(TestValue *value, const TestGraph *graph, SpKeyType type,
+			 const TestOracle *oracle, uint32_t a)
+{
+	SpPoset *poset = &value->poset;
+	TestKeySpace spaces[2];
+	SpKey key = test_key(graph, type, a, &spaces[0]);
+	uint8_t bytes[SP_UUID_BYTES] = {0xfe, 0xff, (uint8_t) a,
+									(uint8_t) (a >> 8)};
+	SpKey unknown = {INT64_MIN + a, bytes, sizeof(bytes)};
+
+	check_that(!sp_keys_precede(poset, &unknown, &unknown), value, a, a);
+	for (uint32_t b = 0; b < graph->vertices; b++)
+	{
+		SpKey other = test_key(graph, type, b, &spaces[1]);
+
+		check_that(sp_keys_precede(poset, &key, &other) ==
+					   test_precedes(oracle, a, b),
+				   value, a, b);
+		check_that(!sp_keys_precede(poset, &unknown, &other) &&
+					   !sp_keys_precede(poset, &other, &unknown),
+				   value, a, b);
+	}
 }
 
 /* Is "set" the nodes of the vertices related to a?  Then clears it. */
@@ -159,6 +187,7 @@ check_value(TestValue *value, const TestGraph *graph, SpKeyType type,
 	{
 		for (uint32_t b = 0; b < graph->vertices; b++)
 			check_pair(value, oracle, a, b);
+		check_by_key(value, graph, type, oracle, a);
 		for (int direction = SP_DOWN; direction <= SP_UP; direction++)
 		{
 			check_neighbours(value, oracle, a, direction, set);

@@ -3,6 +3,7 @@
  */
 #include "queries.h"
 
+#include "poset/by_key.h"
 #include "poset/arrange.h"
 #include "poset/build.h"
 #include "poset/exchange.h"
@@ -38,7 +39,10 @@ ask_keys(const FuzzQuestion *q)
 		SpKey key = sp_poset_key(from, (q->a + i) % from->elements, &scratch);
 		uint32_t element = sp_poset_find(poset, &key);
 		SpBuffer text = {0};
+		SpBuffer room = {0};
+		SpKey other = sp_poset_key(from, (q->b + i) % from->elements, &room);
 
+		(void) sp_keys_precede(poset, &key, &other);
 		sp_key_print(&text, poset->keys.type, &key);
 		if (element == SP_NONE)
 			continue;
