@@ -56,8 +56,9 @@ choose_shift(const Directory *directory, const Table *table)
 
 	/* No bucket may meet both a run and the seventh after it. */
 	for (size_t i = table->first; i + SP_ROW_SEARCH < table->end; i++)
-		while ((bounds[2 * i + 1] - table->least) >> shift ==
-			   (bounds[2 * (i + SP_ROW_SEARCH)] - table->least) >> shift)
+		while (shift > 0 &&
+			   (bounds[2 * i + 1] - table->least) >> shift ==
+				   (bounds[2 * (i + SP_ROW_SEARCH)] - table->least) >> shift)
 			shift--;
 	return shift;
 }

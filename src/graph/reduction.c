@@ -60,7 +60,6 @@ reach(Sweep *sweep, uint32_t node)
 static void
 pass(Sweep *sweep, uint32_t node, uint32_t topmost)
 {
-	const Link *links = (const Link *) (void *) sweep->links.data;
 	uint32_t *items = sweep->parents->items;
 	uint32_t end = sweep->parents->start[node + 1];
 	Slot *held = reach(sweep, node);
@@ -71,11 +70,16 @@ pass(Sweep *sweep, uint32_t node, uint32_t topmost)
 	sp_bit_clear(sweep->reached, node);
 
 	sp_poll(++sweep->steps);
-	for (uint32_t i = own.link; i != SP_NONE; i = links[i].next)
+	while (own.link != SP_NONE)
 	{
-		if (sp_bit_test(own.below, links[i].child))
-			items[links[i].edge] = SP_NONE;
-		sp_bit_set(own.below, links[i].child);
+		Link link;
+
+		memcpy(&link, sweep->links.data + own.link * sizeof(Link),
+			   sizeof(link));
+		if (sp_bit_test(own.below, link.child))
+			items[link.edge] = SP_NONE;
+		sp_bit_set(own.below, link.child);
+		own.link = link.next;
 	}
 	for (uint32_t i = sweep->parents->start[node];
 		 i < end && items[i] != SP_NONE; i++)

@@ -82,6 +82,15 @@ sp_key_parse_integer(const uint8_t *text, size_t length, int64_t *number)
 	return true;
 }
 
+/* Lower case alone, as a uuid prints; -1 for any other byte. */
+static int
+hex_value(uint8_t digit)
+{
+	if (digit >= '0' && digit <= '9')
+		return digit - '0';
+	return digit >= 'a' && digit <= 'f' ? digit - 'a' + 10 : -1;
+}
+
 bool
 sp_key_parse_uuid(const uint8_t *text, size_t length,
 				  uint8_t uuid[SP_UUID_BYTES])
@@ -90,16 +99,16 @@ sp_key_parse_uuid(const uint8_t *text, size_t length,
 		return false;
 	for (size_t i = 0; i < SP_UUID_BYTES; i++)
 	{
-		const char *high;
-		const char *low;
+		int high;
+		int low;
 
 		if (uuid_has_dash_before(i) && *text++ != '-')
 			return false;
-		high = memchr(hex_digits, *text++, 16);
-		low = memchr(hex_digits, *text++, 16);
-		if (high == NULL || low == NULL)
+		high = hex_value(*text++);
+		low = hex_value(*text++);
+		if (high < 0 || low < 0)
 			return false;
-		uuid[i] = (uint8_t) ((high - hex_digits) << 4 | (low - hex_digits));
+		uuid[i] = (uint8_t) (high << 4 | low);
 	}
 	return true;
 }

@@ -15,9 +15,10 @@ typedef struct Block
 	uint32_t rank; /* of the first that is present */
 } Block;
 
-/* Takes the numbers in rows to ranks, by "table" or else by "blocks". */
+/* Takes the numbers in rows to ranks, by "blocks" or else by "table". */
 typedef struct Ranks
 {
+	bool by_bits;
 	uint32_t *table;
 	Block *blocks;
 	uint32_t least;
@@ -29,7 +30,7 @@ rank_of(const Ranks *ranks, uint32_t number)
 	uint32_t offset = number - ranks->least;
 	Block block;
 
-	if (ranks->table != NULL)
+	if (!ranks->by_bits)
 		return ranks->table[number];
 	block = ranks->blocks[offset / 32];
 	return block.rank + sp_popcount(block.present & ((1U << offset % 32) - 1));
@@ -82,7 +83,8 @@ rank_by_bits(const SpRows *rows, Ranks *ranks, SpKeyList *keys)
 	if (blocks / 2 > sp_rows_count(rows) / ROWS_PER_WORD + 32)
 		return false;
 
-	*ranks = (Ranks){.blocks = sp_new_zero(Block, blocks), .least = least};
+	*ranks = (Ranks){
+		.by_bits = true, .blocks = sp_new_zero(Block, blocks), .least = least};
 	for (SpRowChunk *chunk = rows->newest; chunk; chunk = chunk->older)
 	{
 		sp_check_interrupts();
@@ -158,13 +160,14 @@ sp_rank_rows(const SpRows *rows)
 	SpRows numbered = {.numbered = true};
 	Ranks ranks;
 
-	if (!rows->numbered && !rank_by_bits(rows, &ranks, &ranked.keys))
+	if (rows->numbered)
+		ranks = rank_by_sorting(&rows->table.keys, &ranked.keys);
+	else if (!rank_by_bits(rows, &ranks, &ranked.keys))
 	{
 		sp_rows_merge(&numbered, rows);
 		rows = &numbered;
-	}
-	if (rows->numbered)
 		ranks = rank_by_sorting(&rows->table.keys, &ranked.keys);
+	}
 
 	if (sp_cpu_level() >= SP_CPU_POPCNT)
 		fill_graph_popcnt(&ranked, rows, ranks);

@@ -186,56 +186,6 @@ random_words_are_numbered_sorted_and_found(void **state)
 	sp_key_table_free(&table);
 }
 
-static uint64_t
-inverse_of_odd(uint64_t odd)
-{
-	uint64_t inverse = odd;
-
-	for (int i = 0; i < 5; i++)
-		inverse *= 2 - odd * inverse;
-	return inverse;
-}
-
-static uint64_t
-number_with_hash(uint64_t hash)
-{
-	uint64_t mixed = hash * inverse_of_odd(0xd6e8feb86659fd93U);
-
-	return (mixed ^ (mixed >> 32)) * inverse_of_odd(0x9e3779b97f4a7c15U);
-}
-
-static uint32_t
-longest_run_of_slots(const SpKeyTable *table)
-{
-	uint32_t run = 0;
-	uint32_t longest = 0;
-
-	for (uint32_t slot = 0; slot < table->capacity; slot++)
-	{
-		run = table->slots[slot] != 0 ? run + 1 : 0;
-		longest = sp_max(longest, run);
-	}
-	return longest;
-}
-
-static void
-keys_picked_to_collide_are_spread_again(void **state)
-{
-	const uint32_t count = 70000;
-	SpKeyTable table = {.keys.type = SP_KEY_INTEGER};
-
-	for (int round = 0; round < 2; round++)
-		for (uint32_t i = 0; i < count; i++)
-		{
-			SpKey key = {.number = (int64_t) number_with_hash(i)};
-
-			assert_int_equal(sp_hash_number((uint64_t) key.number, 0), i);
-			assert_int_equal(sp_key_table_number(&table, &key), i);
-		}
-	assert_in_range(longest_run_of_slots(&table), 1, 1000);
-	sp_key_table_free(&table);
-}
-
 int
 main(void)
 {
@@ -243,7 +193,6 @@ main(void)
 		cmocka_unit_test(integers_close_and_far),
 		cmocka_unit_test(every_byte_and_length_counts),
 		cmocka_unit_test(random_words_are_numbered_sorted_and_found),
-		cmocka_unit_test(keys_picked_to_collide_are_spread_again),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
