@@ -144,9 +144,11 @@ SELECT reaches(1, 3) WITHIN GROUP (ORDER BY k) FROM generate_series(1, 3) AS k;
 
 -- Listed keys obey the length and precision of a domain.
 CREATE DOMAIN two_digits AS numeric(2, 0);
+CREATE DOMAIN hundreds AS numeric(5, -2);
 SELECT try(format('ARRAY(SELECT key FROM succposet_elements(%L, NULL::%s))', p, type)) AS listed
 FROM (VALUES ('{a->b}', 'label'), ('{a->much_too_long}', 'label'),
-             ('{1->20}', 'two_digits'), ('{1->200}', 'two_digits')) AS cases (p, type);
+             ('{1->20}', 'two_digits'), ('{1->200}', 'two_digits'),
+             ('{100->149}', 'hundreds'), ('{"spaces      "}', 'label')) AS cases (p, type);
 
 -- A bad argument is no error until the call is run.
 SELECT CASE WHEN k > 5 THEN ARRAY(SELECT succposet_descendants('{1->2}', 'x')) END AS misspelled,

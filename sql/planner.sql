@@ -183,10 +183,18 @@ HAVING '{1->2}'::succposet @< ARRAY[1, b::bigint] ORDER BY 1;
 SELECT b, '{1->2}'::succposet @< ARRAY[1, b] AS precedes
 FROM pair LEFT JOIN (SELECT 2::bigint AS b) AS wide USING (b) GROUP BY ROLLUP (b) ORDER BY 1;
 
+-- A call in HAVING still matches the grouped one after a parameter is folded in.
+PREPARE grouped(boolean) AS
+SELECT CASE WHEN $1 THEN a ELSE b END, '{1->2}'::succposet @< ARRAY[a, b], count(*) FROM pair
+GROUP BY ROLLUP (1, 2) HAVING ('{1->2}'::succposet @< ARRAY[a, b]) IS NULL ORDER BY 1;
+EXECUTE grouped(true);
+
 -- Grouping by columns keeps the index.
 SELECT plan('SELECT count(note) FROM item, stored WHERE p @< ARRAY[500, key] GROUP BY ROLLUP (kind)');
 
--- A chain is not split if each link would build the value again.
+-- A chain is not split if each link would build the value, or draw a key, again.
+SELECT plan('SELECT note FROM item, stored
+             WHERE p @< ARRAY[1, (SELECT x FROM wanted TABLESAMPLE bernoulli (50)), key]');
 SELECT plan('SELECT note FROM item WHERE (SELECT succposet_agg(a, b) FROM pair) @< ARRAY[1, key, 2]');
 
 SET client_min_messages = warning;

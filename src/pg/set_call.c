@@ -84,9 +84,15 @@ key_datum(SpPoset *poset, uint32 element, ResultType *result)
 	if (!succposet_key_datum(poset, element, result->key, &datum))
 		report_unfit_key(poset, element, result);
 	if (unlikely(OidIsValid(result->fit_length)))
-		return OidFunctionCall3(result->fit_length, datum,
-								Int32GetDatum(result->typmod),
-								BoolGetDatum(false));
+	{
+		datum = OidFunctionCall3(result->fit_length, datum,
+								 Int32GetDatum(result->typmod),
+								 BoolGetDatum(false));
+
+		/* It may round a number or cut off spaces, which makes another key. */
+		if (succposet_find(poset, datum, result->key) != element)
+			report_unfit_key(poset, element, result);
+	}
 	return datum;
 }
 

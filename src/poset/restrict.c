@@ -61,7 +61,8 @@ shortcut(Walk *walk, uint32_t node)
 
 /*
  * Tells for each node where a walk that comes to it may go on from, or SP_NONE
- * if no node above is kept.  A long chain or ladder is then walked once.
+ * if no node above is kept.  What lies under one kept node alone is then
+ * walked once.
  */
 static void
 find_shortcuts(Walk *walk)

@@ -7,7 +7,6 @@
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
-#include "parser/parsetree.h"
 #include "utils/array.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -219,11 +218,41 @@ make_call(const FuncExpr *model, Oid function, List *args)
 	return (Node *) call;
 }
 
-static List *
-make_arguments(Node *value, Node *first, Node *second)
+/*
+ * Does a grouping set hold an array, or else a key?  Such an expression is
+ * NULL in the rows of the other sets, but its parts are not, so it must stay
+ * whole. This goes by types, since the planner changes the expressions as it
+ * works, and every copy of a call in the query must come out the same.
+ */
+static bool
+has_grouping_set_of(const PlannerInfo *root, bool arrays)
 {
-	first = strip_casts(first, second, false);
-	second = strip_casts(second, first, true);
+	ListCell *cell;
+
+	if (root == NULL || root->parse == NULL ||
+		root->parse->groupingSets == NIL)
+		return false;
+	foreach(cell, root->parse->groupClause)
+	{
+		Node *grouped = get_sortgroupclause_expr(
+			lfirst_node(SortGroupClause, cell), root->parse->targetList);
+		KeyType type;
+
+		if (type_is_array_domain(exprType(grouped)) == arrays &&
+			succposet_is_key_type(key_base_type(grouped), &type))
+			return true;
+	}
+	return false;
+}
+
+static List *
+make_arguments(const PlannerInfo *root, Node *value, Node *first, Node *second)
+{
+	if (!has_grouping_set_of(root, false))
+	{
+		first = strip_casts(first, second, false);
+		second = strip_casts(second, first, true);
+	}
 	return list_make3(value, show_cast(first), show_cast(second));
 }
 
@@ -238,13 +267,15 @@ is_plain_lookup(const SubLink *link)
 	ListCell *cell;
 
 	if (query->hasAggs || query->hasSubLinks || query->limitCount != NULL ||
-		query->limitOffset != NULL || query->distinctClause != NIL)
+		query->limitOffset != NULL || query->distinctClause != NIL ||
+		query->rowMarks != NIL)
 		return false;
 	foreach(cell, query->rtable)
 	{
-		RTEKind kind = lfirst_node(RangeTblEntry, cell)->rtekind;
+		const RangeTblEntry *table = lfirst_node(RangeTblEntry, cell);
 
-		if (kind != RTE_RELATION && kind != RTE_JOIN)
+		if (table->rtekind == RTE_RELATION ? table->tablesample != NULL
+										   : table->rtekind != RTE_JOIN)
 			return false;
 	}
 	return IsA(result, Var) || succposet_is_key_type(exprType(result), &type);
@@ -334,46 +365,14 @@ split_chain(PlannerInfo *root, const FuncExpr *call)
 
 	for (int i = 0; i < count - 1; i++)
 	{
-		List *args =
-			make_arguments(value, list_nth(keys, i), list_nth(keys, i + 1));
+		List *args = make_arguments(root, value, list_nth(keys, i),
+									list_nth(keys, i + 1));
 
 		/* The planner may write on a subquery, so no two links share one. */
 		links = lappend(
 			links, make_call(call, precedes, i > 0 ? copyObject(args) : args));
 	}
 	return (Node *) make_ands_explicit(links);
-}
-
-/*
- * Could an argument be an expression of a grouping set?  It is NULL in the
- * rows of the other sets, but its parts are not, so it must stay whole.  We
- * are not told where in the query the call stands.
- */
-static bool
-may_be_grouped_by(const PlannerInfo *root)
-{
-	ListCell *cell;
-
-	if (root == NULL || root->parse == NULL ||
-		root->parse->groupingSets == NIL)
-		return false;
-	foreach(cell, root->parse->groupClause)
-	{
-		Node *grouped = get_sortgroupclause_expr(
-			lfirst_node(SortGroupClause, cell), root->parse->targetList);
-		KeyType type;
-
-		/* A join's column may stand for a cast. */
-		if (IsA(grouped, PlaceHolderVar) ||
-			(IsA(grouped, Var) &&
-			 (((Var *) grouped)->varlevelsup > 0 ||
-			  rt_fetch(((Var *) grouped)->varno, root->parse->rtable)
-					  ->rtekind != RTE_JOIN)))
-			continue;
-		if (succposet_is_key_type(key_base_type(grouped), &type))
-			return true;
-	}
-	return false;
 }
 
 Node *
@@ -386,7 +385,7 @@ succposet_simplify(SupportRequestSimplify *request)
 	/* The function itself refuses this, if it is ever called. */
 	if (!is_deterministic(call->inputcollid))
 		return NULL;
-	if (may_be_grouped_by(request->root))
+	if (has_grouping_set_of(request->root, true))
 		return NULL;
 
 	if (kind == TEST_CHAIN)
@@ -397,7 +396,8 @@ succposet_simplify(SupportRequestSimplify *request)
 			return links;
 	}
 	else if (list_length(args) == 3)
-		args = make_arguments(linitial(args), lsecond(args), lthird(args));
+		args = make_arguments(request->root, linitial(args), lsecond(args),
+							  lthird(args));
 
 	if (kind == TEST_ANY_PRECEDES)
 		lsecond(args) = mark_if_fixed(request->root, lsecond(args));
