@@ -142,7 +142,10 @@ suite_noavx() {
 	[[ $(uname -m) == x86_64 ]] || die "the noavx suite needs an x86-64 machine"
 	select_tests sql/ .sql
 	sandbox_create
-	SERVER_WRAPPER="qemu-x86_64 -cpu qemu64" run_driver noavx regress/pg_regress .
+	gcc -shared -fPIC -D_GNU_SOURCE -o "$sandbox/align_signals.so" test/noavx/align_signals.c
+	chmod a+rx "$sandbox/align_signals.so"
+	SERVER_WRAPPER="qemu-x86_64 -cpu qemu64 -E LD_PRELOAD=$sandbox/align_signals.so" \
+		run_driver noavx regress/pg_regress .
 }
 
 # The regression suite under Memcheck; any report fails it.
