@@ -108,16 +108,18 @@ sub timed
 	return clock() - $start || 1e-9;
 }
 
+our $race_seconds = 1;
+
 # The best time of each contestant.  They take turns, so that a slow spell of
 # the machine falls on all alike: at least three rounds, and more while the
-# race is under a second old.
+# race is under $race_seconds old.
 sub race
 {
 	my @contestants = @_;
 	my @best = map { 9**9**9 } @contestants;
 	my $start = wall_clock();
 
-	for (my $round = 0; $round < 3 || wall_clock() < $start + 1; $round++)
+	for (my $round = 0; $round < 3 || wall_clock() < $start + $race_seconds; $round++)
 	{
 		$best[$_] = min($best[$_], timed($contestants[$_])) for 0 .. $#best;
 	}

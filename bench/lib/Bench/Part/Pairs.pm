@@ -19,6 +19,9 @@ sub run
 {
 	my @rows;
 
+	# On a shared host, a slow spell of the caches lasts for seconds.
+	local $Bench::Server::race_seconds = 8;
+
 	for my $set (file_sets(), chosen_sets(qw(tree1m kr8192)))
 	{
 		my ($name, $stored, $pairs) = ($set->name, $set->stored, Bench::Pairs::pairs($set));
