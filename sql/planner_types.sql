@@ -155,6 +155,7 @@ SELECT succposet_index_keys_under('{1->-2}', 1, '{}'::positive[]);
 \set VERBOSITY sqlstate
 SELECT succposet_index_keys_under('{1->2}', 1, '{}'::uuid[]);
 SELECT succposet_index_keys_under('{1->2}', 1, '{}'::date[]);
+SELECT succposet_index_keys_under('{1->2}', 1, '1'::oidvector);
 SELECT succposet_index_keys_under('{1->2}', now(), '{}'::int[]);
 SELECT succposet_index_keys_under('{1->2}', '1', '{}'::int[]);
 \set VERBOSITY default

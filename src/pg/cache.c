@@ -19,7 +19,6 @@
 
 #include "pg/cache_store.h"
 #include "pg/module.h"
-#include "pg/planner/copies.h"
 
 /* Rough costs in nanoseconds; only their ratios matter. */
 #define COST_OF_SLICE 4000
@@ -333,7 +332,6 @@ succposet_cache_init(void)
 {
 	succposet_store.epoch = 1;
 	RegisterXactCallback(at_transaction_event, NULL);
-	succposet_copies_init();
 }
 
 void

@@ -50,6 +50,12 @@ succposet_is_key_type(Oid type, KeyType *result)
 	return result->keys != SP_KEY_NONE;
 }
 
+bool
+succposet_is_deterministic(Oid collation)
+{
+	return !OidIsValid(collation) || get_collation_isdeterministic(collation);
+}
+
 KeyType
 succposet_key_type(Oid type, Oid collation)
 {
@@ -60,8 +66,7 @@ succposet_key_type(Oid type, Oid collation)
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("type %s cannot be a succposet key", format_type_be(type)),
 			errhint("Cast the key to an integer type, text, uuid or bytea."));
-	if (result.keys == SP_KEY_TEXT && OidIsValid(collation) &&
-		!get_collation_isdeterministic(collation))
+	if (result.keys == SP_KEY_TEXT && !succposet_is_deterministic(collation))
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg(
@@ -151,31 +156,33 @@ is_beyond(Datum number, PGFunction comparison, int64 bound)
 		comparison, number, NumericGetDatum(int64_to_numeric(bound))));
 }
 
+/* Returns false unless the number is whole and fits. */
+static bool
+numeric_key(Numeric numeric, int64_t *number)
+{
+	const char *text = numeric_normalize(numeric);
+
+	return sp_key_parse_integer((const uint8 *) text, strlen(text), number);
+}
+
 static int64
 whole_number(Datum datum)
 {
 	Numeric numeric = DatumGetNumeric(datum);
+	int64_t number;
 
+	if (numeric_key(numeric, &number))
+		return number;
 	datum = NumericGetDatum(numeric);
-	if (!numeric_is_nan(numeric) && !numeric_is_inf(numeric))
-	{
-		Datum rounded;
-
-		if (is_beyond(datum, numeric_lt, PG_INT64_MIN) ||
-			is_beyond(datum, numeric_gt, PG_INT64_MAX))
-			ereport(
-				ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-				errmsg(
-					"succposet key %.*s is out of range for type bigint",
-					QUOTED_BYTES,
-					DatumGetCString(DirectFunctionCall1(numeric_out, datum))),
-				errhint("Use text keys."));
-		rounded = DirectFunctionCall1(numeric_int8, datum);
-		if (DatumGetBool(DirectFunctionCall2(
-				numeric_eq, datum,
-				DirectFunctionCall1(int8_numeric, rounded))))
-			return DatumGetInt64(rounded);
-	}
+	if (!numeric_is_nan(numeric) && !numeric_is_inf(numeric) &&
+		(is_beyond(datum, numeric_lt, PG_INT64_MIN) ||
+		 is_beyond(datum, numeric_gt, PG_INT64_MAX)))
+		ereport(
+			ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+			errmsg("succposet key %.*s is out of range for type bigint",
+				   QUOTED_BYTES,
+				   DatumGetCString(DirectFunctionCall1(numeric_out, datum))),
+			errhint("Use text keys."));
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("succposet key %.*s is not a whole number", QUOTED_BYTES,
 				   DatumGetCString(DirectFunctionCall1(numeric_out, datum))),
@@ -267,12 +274,7 @@ succposet_is_valid_key(Datum datum, KeyType type, SpKeyType keys)
 	if (!succposet_stands_for(type, keys))
 		return false;
 	if (type.base == NUMERICOID)
-	{
-		const char *text = numeric_normalize(DatumGetNumeric(datum));
-
-		return sp_key_parse_integer((const uint8 *) text, strlen(text),
-									&key.number);
-	}
+		return numeric_key(DatumGetNumeric(datum), &key.number);
 	if (type.keys == keys || keys == SP_KEY_NONE)
 		return true;
 	key = key_of_own_type(datum, type.base);

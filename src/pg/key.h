@@ -21,6 +21,9 @@ typedef struct KeyType
 /* Returns false for a type that cannot be a key. */
 extern bool succposet_is_key_type(Oid type, KeyType *result);
 
+/* True also where there is no collation. */
+extern bool succposet_is_deterministic(Oid collation);
+
 /* Raises an error for such a type, and for a nondeterministic collation. */
 extern KeyType succposet_key_type(Oid type, Oid collation);
 

@@ -7,6 +7,7 @@
 
 #include "utils/guc.h"
 
+#include "pg/planner/copies.h"
 #include "pg/set_scan.h"
 
 PG_MODULE_MAGIC;
@@ -40,5 +41,6 @@ _PG_init(void)
 		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("succposet");
 	succposet_cache_init();
+	succposet_copies_init();
 	succposet_set_scan_init();
 }

@@ -295,8 +295,7 @@ would_fail(FunctionCallInfo fcinfo, const SetQuery *query)
 
 		if (!succposet_is_key_type(get_fn_expr_argtype(fcinfo->flinfo, i),
 								   &type) ||
-			(OidIsValid(collation) &&
-			 !get_collation_isdeterministic(collation)) ||
+			!succposet_is_deterministic(collation) ||
 			!succposet_stands_for(type, keys))
 			return true;
 		if (i <= query->key_arguments && !PG_ARGISNULL(i) &&

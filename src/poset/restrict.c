@@ -4,7 +4,7 @@
  */
 #include "poset/unpack.h"
 
-#include "base/sort.h"
+#include "poset/arrange.h"
 
 /* Testing a pair costs about this many times less than unpacking a cover. */
 #define PAIRS_PER_COVER 16
@@ -68,26 +68,23 @@ static void
 find_shortcuts(Walk *walk)
 {
 	uint32_t nodes = walk->poset->nodes;
-	uint64_t *depths = sp_new(uint64_t, nodes);
-	uint32_t *by_depth = sp_new(uint32_t, nodes);
+	SpVector dropped = {0};
 
 	walk->leads_to = sp_new(uint32_t, nodes);
 	for (uint32_t node = 0; node < nodes; node++)
 	{
 		sp_poll(node + 1);
-		depths[node] = sp_node_depth(walk->poset, node);
-		by_depth[node] = node;
 		walk->leads_to[node] = node;
+		if (walk->number[node] == SP_NONE)
+			sp_vector_add(&dropped, node);
 	}
-	sp_sort(depths, by_depth, nodes);
-	for (uint32_t i = 0; i < nodes; i++)
+	sp_nodes_sort_by_level(walk->poset, &dropped, SP_DOWN);
+	for (size_t i = 0; i < dropped.count; i++)
 	{
 		sp_poll(i + 1);
-		if (walk->number[by_depth[i]] == SP_NONE)
-			walk->leads_to[by_depth[i]] = shortcut(walk, by_depth[i]);
+		walk->leads_to[dropped.items[i]] = shortcut(walk, dropped.items[i]);
 	}
-	sp_free(depths);
-	sp_free(by_depth);
+	sp_vector_free(&dropped);
 }
 
 /* Nothing new is to be found above an ancestor of one that was found. */

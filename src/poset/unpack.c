@@ -152,27 +152,6 @@ sp_poset_order(SpPoset *poset, SpOrder *order)
 	sp_rows_free(&rows);
 }
 
-static bool
-same_bytes(SpReader *a, SpReader *b)
-{
-	uint8_t from_a[4096];
-	uint8_t from_b[sizeof(from_a)];
-
-	if (a->size != b->size)
-		return false;
-	for (uint64_t at = 0; at < a->size; at += sizeof(from_a))
-	{
-		size_t length = sp_min(sizeof(from_a), a->size - at);
-
-		sp_check_interrupts();
-		sp_read_bytes(a, at, length, from_a);
-		sp_read_bytes(b, at, length, from_b);
-		if (memcmp(from_a, from_b, length) != 0)
-			return false;
-	}
-	return true;
-}
-
 bool
 sp_poset_equal(SpPoset *a, SpPoset *b)
 {
@@ -182,8 +161,6 @@ sp_poset_equal(SpPoset *a, SpPoset *b)
 
 	if (a->digest != b->digest)
 		return false;
-	if (same_bytes(&a->reader, &b->reader))
-		return true;
 	sp_poset_order(a, &a_order);
 	sp_poset_order(b, &b_order);
 	equal = sp_order_equal(&a_order, &b_order);

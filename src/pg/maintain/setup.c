@@ -17,6 +17,8 @@
 
 #include "pg/maintain/setup.h"
 
+#include "pg/key.h"
+
 static void
 take_settings(SpSetup *setup, const SpTrigger *trigger)
 {
@@ -270,12 +272,6 @@ sp_group_type(Oid type)
 	return type == VARCHAROID ? TEXTOID : type;
 }
 
-static bool
-is_deterministic(Oid collation)
-{
-	return !OidIsValid(collation) || get_collation_isdeterministic(collation);
-}
-
 void
 sp_setup_resolve_groups(SpSetup *setup)
 {
@@ -313,8 +309,8 @@ sp_setup_resolve_groups(SpSetup *setup)
 			errdetail("A group key needs a scalar type that can be sorted."));
 
 	/* Deterministic collations agree on equality, which is all that counts. */
-	if (is_deterministic(collations[SP_SOURCE]) &&
-		is_deterministic(collations[SP_TARGET]))
+	if (succposet_is_deterministic(collations[SP_SOURCE]) &&
+		succposet_is_deterministic(collations[SP_TARGET]))
 	{
 		if (OidIsValid(collations[SP_TARGET]))
 			setup->group_collation = C_COLLATION_OID;

@@ -37,12 +37,6 @@ static const char *const key_array_names[] = {
 	[SP_DOWN] = "succposet_index_keys_under",
 	[SP_UP] = "succposet_index_keys_over"};
 
-static bool
-is_deterministic(Oid collation)
-{
-	return !OidIsValid(collation) || get_collation_isdeterministic(collation);
-}
-
 /* Reads a call as a test of the column against values fixed for a scan. */
 static bool
 read_index_test(PlannerInfo *root, Node *node, IndexColumn column,
@@ -51,7 +45,7 @@ read_index_test(PlannerInfo *root, Node *node, IndexColumn column,
 	FuncExpr *call = (FuncExpr *) node;
 	TestKind kind;
 
-	if (!IsA(node, FuncExpr) || !is_deterministic(call->inputcollid))
+	if (!IsA(node, FuncExpr) || !succposet_is_deterministic(call->inputcollid))
 		return false;
 	kind = succposet_test_kind(call->funcid);
 	for (int key_argument = 1; key_argument <= 2; key_argument++)
@@ -81,7 +75,7 @@ key_equality(Node *key, IndexColumn column)
 
 	if (index->relam != BTREE_AM_OID ||
 		!succposet_is_key_type(exprType(key), &type) || indexed != type.base ||
-		!is_deterministic(index->indexcollations[column.number]))
+		!succposet_is_deterministic(index->indexcollations[column.number]))
 		return InvalidOid;
 	equality = get_opfamily_member(index->opfamily[column.number], indexed,
 								   indexed, BTEqualStrategyNumber);

@@ -190,12 +190,6 @@ succposet_is_marked_fixed(const Node *argument)
 		   exprCollation(marked) == exprCollation(argument);
 }
 
-static bool
-is_deterministic(Oid collation)
-{
-	return !OidIsValid(collation) || get_collation_isdeterministic(collation);
-}
-
 /*
  * A call like "model", but with no input collation.  Keys are compared byte by
  * byte, and postgres_fdw keeps a call that seems to need a collation.
@@ -211,7 +205,7 @@ make_call(const FuncExpr *model, Oid function, List *args)
 	/* Without the call's collation, such a key's own would be refused. */
 	foreach(cell, args)
 	{
-		if (!is_deterministic(exprCollation(lfirst(cell))))
+		if (!succposet_is_deterministic(exprCollation(lfirst(cell))))
 			call->inputcollid = model->inputcollid;
 	}
 	call->location = model->location;
@@ -383,7 +377,7 @@ succposet_simplify(SupportRequestSimplify *request)
 	List *args = call->args;
 
 	/* The function itself refuses this, if it is ever called. */
-	if (!is_deterministic(call->inputcollid))
+	if (!succposet_is_deterministic(call->inputcollid))
 		return NULL;
 	if (has_grouping_set_of(request->root, true))
 		return NULL;
