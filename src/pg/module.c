@@ -8,6 +8,7 @@
 #include "utils/guc.h"
 
 #include "pg/planner/copies.h"
+#include "pg/planner/runs.h"
 #include "pg/set_scan.h"
 
 PG_MODULE_MAGIC;
@@ -42,5 +43,6 @@ _PG_init(void)
 	MarkGUCPrefixReserved("succposet");
 	succposet_cache_init();
 	succposet_copies_init();
+	succposet_runs_init();
 	succposet_set_scan_init();
 }

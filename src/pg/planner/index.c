@@ -324,6 +324,25 @@ succposet_index_condition(SupportRequestIndexCondition *request)
 	return list_make1(make_condition(request, &test, equality, function));
 }
 
+double
+succposet_keys_listed(PlannerInfo *root, Node *array)
+{
+	const FuncExpr *call = (const FuncExpr *) array;
+	FmgrInfo function;
+
+	if (!IsA(array, FuncExpr))
+		return 0;
+	fmgr_info(call->funcid, &function);
+	if (function.fn_addr != succposet_index_keys_under &&
+		function.fn_addr != succposet_index_keys_over)
+		return 0;
+	return succposet_estimate_reach(
+			   root, linitial(call->args), lsecond(call->args),
+			   function.fn_addr == succposet_index_keys_under ? SP_DOWN
+															  : SP_UP)
+		.keys;
+}
+
 /*
  * Charges the array of keys for the descents that the server does not count,
  * so that the index competes fairly with other indexes and other joins.
@@ -332,20 +351,13 @@ Datum
 succposet_key_array_support(PG_FUNCTION_ARGS)
 {
 	SupportRequestCost *request = (SupportRequestCost *) PG_GETARG_POINTER(0);
-	List *args;
-	bool down;
 	double keys;
 
 	if (!IsA(request, SupportRequestCost) || request->root == NULL ||
-		request->node == NULL || !IsA(request->node, FuncExpr))
+		request->node == NULL)
 		PG_RETURN_POINTER(NULL);
 
-	args = ((FuncExpr *) request->node)->args;
-	down =
-		strcmp(get_func_name(request->funcid), key_array_names[SP_DOWN]) == 0;
-	keys = succposet_estimate_reach(request->root, linitial(args),
-									lsecond(args), down ? SP_DOWN : SP_UP)
-			   .keys;
+	keys = succposet_keys_listed(request->root, request->node);
 	request->startup = 0;
 	request->per_tuple =
 		(keys + Max(keys - ASSUMED_KEYS, 0) * KEY_COST) * cpu_operator_cost;

@@ -4,6 +4,7 @@
  *	simplify.c	 p @< ARRAY[a, b]  becomes  succposet_precedes(p, a, b)
  *	index.c		 which becomes  b = ANY (<the keys under a>)  on a btree
  *	index_keys.c makes those keys when the scan starts
+ *	runs_*.c	 look up consecutive keys as one range
  *	analyze.c	 records which keys have the most under and over them
  *	estimate.c	 reads that, or a constant value itself
  *	origin.c	 finds the column that a value comes from
@@ -71,6 +72,13 @@ extern bool succposet_is_marked_fixed(const Node *argument);
 
 /* index.c */
 extern List *succposet_index_condition(SupportRequestIndexCondition *request);
+
+/* About how many keys an array of index_keys.c has; 0 for any other. */
+extern double succposet_keys_listed(PlannerInfo *root, Node *array);
+
+/* index_keys.c */
+extern PGDLLEXPORT Datum succposet_index_keys_under(PG_FUNCTION_ARGS);
+extern PGDLLEXPORT Datum succposet_index_keys_over(PG_FUNCTION_ARGS);
 
 /* estimate.c */
 extern ReachEstimate succposet_estimate_reach(PlannerInfo *root, Node *value,
