@@ -259,21 +259,22 @@ run_round(Contestant *contestant, PairKind kind, uint32_t *expected)
 			   seconds * 1e9 / (double) (batches * BATCH));
 }
 
-/* The contestants take turns, so that a busy spell slows them all. */
+/* Contestants and kinds take turns, so that a busy spell slows them all. */
 static void
 race(Contestant *contestants)
 {
-	for (int kind = 0; kind < PAIR_KINDS; kind++)
-	{
-		uint32_t expected[PAIRS / BATCH];
+	uint32_t expected[PAIR_KINDS][PAIRS / BATCH];
 
-		for (size_t i = 0; i < PAIRS / BATCH; i++)
-			expected[i] = kind == TRUE_PAIRS ? BATCH : SP_NONE;
-		for (int round = 0; round < ROUNDS; round++)
-			for (size_t i = 0; i < CONTESTANTS; i++)
-				if (contestants[i].entered)
-					run_round(&contestants[i], kind, expected);
+	for (size_t i = 0; i < PAIRS / BATCH; i++)
+	{
+		expected[RANDOM_PAIRS][i] = SP_NONE;
+		expected[TRUE_PAIRS][i] = BATCH;
 	}
+	for (int round = 0; round < ROUNDS; round++)
+		for (size_t i = 0; i < CONTESTANTS; i++)
+			for (int kind = 0; kind < PAIR_KINDS && contestants[i].entered;
+				 kind++)
+				run_round(&contestants[i], kind, expected[kind]);
 }
 
 static void

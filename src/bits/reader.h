@@ -45,6 +45,13 @@ sp_read64(SpReader *reader, uint64_t offset)
 	return sp_read64_slow(reader, offset);
 }
 
+/* May so many bytes, eight or more, be loaded straight from "flat" now? */
+SP_INLINE bool
+sp_is_at_hand(const SpReader *reader, uint64_t offset, uint32_t length)
+{
+	return offset + length - 8 < reader->flat_limit;
+}
+
 /* Starts to bring bytes into the processor's cache; any offset is safe. */
 SP_INLINE void
 sp_read_soon(const SpReader *reader, uint64_t offset)

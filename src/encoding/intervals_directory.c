@@ -1,10 +1,10 @@
 /*
  * The directory of a long row: at most SP_DIRECTORY_LEVELS tables lead to a
- * bucket that at most SP_ROW_SEARCH runs meet.
+ * bucket that at most SP_BUCKET_SEARCH runs meet.
  *
  * A table spans just the runs it holds, with a bucket for every two to four of
  * them, so it zooms in on a cluster.  A table of the last level makes its
- * buckets as fine as it takes; eight numbers meet at most four runs.
+ * buckets as fine as it takes; 32 numbers meet at most 16 runs.
  *
  * That leaves a huge last table if a few close runs lie beside a far or long
  * one.  Such a row is done again with the zoom shared evenly among the levels,
@@ -15,6 +15,9 @@
 
 /* A directory that would take more for each run is made with an even zoom. */
 #define UNEVEN_BYTES_PER_RUN 24
+
+/* A bucket this fine never has too many runs. */
+#define SAFE_SHIFT 5
 
 /* A table that is still to be made. */
 typedef struct Table
@@ -48,17 +51,19 @@ choose_shift(const Directory *directory, const Table *table)
 
 	while ((table->greatest - table->least) >> shift >= most_buckets)
 		shift++;
-	if (levels_after > 0 && directory->is_even && span_bits > 3)
-		return sp_min(shift,
-					  3 + (span_bits - 3) * levels_after / (levels_after + 1));
+	if (levels_after > 0 && directory->is_even && span_bits > SAFE_SHIFT)
+		return sp_min(shift, SAFE_SHIFT + (span_bits - SAFE_SHIFT) *
+											  levels_after /
+											  (levels_after + 1));
 	if (levels_after > 0)
 		return shift;
 
-	/* No bucket may meet both a run and the seventh after it. */
-	for (size_t i = table->first; i + SP_ROW_SEARCH < table->end; i++)
+	/* No bucket may meet both a run and the thirtieth after it. */
+	for (size_t i = table->first; i + SP_BUCKET_SEARCH < table->end; i++)
 		while (shift > 0 &&
 			   (bounds[2 * i + 1] - table->least) >> shift ==
-				   (bounds[2 * (i + SP_ROW_SEARCH)] - table->least) >> shift)
+				   (bounds[2 * (i + SP_BUCKET_SEARCH)] - table->least) >>
+					   shift)
 			shift--;
 	return shift;
 }
@@ -108,7 +113,7 @@ add_table(Directory *directory, Table table)
 		for (end = first; end < table.end && bounds[2 * end] <= greatest;
 			 end++)
 			;
-		if (end - first > SP_ROW_SEARCH)
+		if (end - first > SP_BUCKET_SEARCH)
 		{
 			Table finer = {(uint32_t) first, (uint32_t) end,  least,
 						   greatest,         table.level + 1, entry};
@@ -116,7 +121,8 @@ add_table(Directory *directory, Table table)
 			sp_buffer_add(&directory->waiting, &finer, sizeof(finer));
 		}
 		else
-			fits = set_entry(directory, entry, first << 4 | (end - first));
+			fits = set_entry(directory, entry,
+							 first << SP_BUCKET_COUNT_BITS | (end - first));
 	}
 	return fits;
 }
@@ -139,9 +145,10 @@ add_directory(Directory *directory, SpRowPlace row)
 		Table table;
 
 		memcpy(&table, waiting->data + done, sizeof(table));
-		fits = set_entry(directory, table.entry,
-						 place << 4 | SP_BUCKET_HAS_TABLE) &&
-			   add_table(directory, table);
+		fits =
+			set_entry(directory, table.entry,
+					  place << SP_BUCKET_COUNT_BITS | SP_BUCKET_HAS_TABLE) &&
+			add_table(directory, table);
 	}
 	sp_buffer_free(waiting);
 	if (!fits)
@@ -152,7 +159,8 @@ add_directory(Directory *directory, SpRowPlace row)
 static bool
 add_narrowest(Directory *directory, SpRowPlace row)
 {
-	for (directory->entry_bytes = (sp_width(row.count - 1) + 4 + 7) / 8;
+	for (directory->entry_bytes = sp_max(
+			 2, (sp_width(row.count - 1) + SP_BUCKET_COUNT_BITS + 7) / 8);
 		 directory->entry_bytes <= SP_MAX_ENTRY_BYTES;
 		 directory->entry_bytes++)
 		if (add_directory(directory, row))

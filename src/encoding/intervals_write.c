@@ -179,13 +179,23 @@ finish_records(SpWriter *writer, uint64_t *records, const SpRuns *runs,
 	sp_write_field(writer, filter_bits);
 }
 
-/* A run is its first number, then its length less one. */
+/* Long rows are worth up to a third more bits, to be searched by vector. */
+static uint32_t
+choose_run_bits(const SpRuns *runs, uint32_t nodes, bool has_long_rows)
+{
+	uint32_t bits = sp_width(nodes - 1) + sp_width(runs->longest);
+
+	return has_long_rows && bits >= SP_VECTOR_RUN_BITS / 4 * 3
+			   ? sp_max(bits, SP_VECTOR_RUN_BITS)
+			   : bits;
+}
+
 static void
-write_runs(SpWriter *writer, SpRuns *runs, uint32_t nodes)
+write_runs(SpWriter *writer, SpRuns *runs, uint32_t nodes, bool has_long_rows)
 {
 	const uint32_t *bounds = runs->bounds.items;
 	uint32_t number_bits = sp_width(nodes - 1);
-	uint32_t run_bits = number_bits + sp_width(runs->longest);
+	uint32_t run_bits = choose_run_bits(runs, nodes, has_long_rows);
 	size_t count = runs->bounds.count / 2;
 	SpStream stream = {0};
 
@@ -209,7 +219,7 @@ write_runs(SpWriter *writer, SpRuns *runs, uint32_t nodes)
 static uint64_t
 memory_to_write(const SpRuns *runs, uint32_t nodes)
 {
-	uint64_t run_bits = sp_width(nodes - 1) + sp_width(runs->longest);
+	uint64_t run_bits = choose_run_bits(runs, nodes, true);
 	uint64_t run_bytes = runs->bounds.count / 2 * run_bits / 8;
 
 	return (uint64_t) nodes * 8 * (run_bytes > 0 ? 3 : 2) + run_bytes;
@@ -248,7 +258,7 @@ write_runs_found(SpWriter *writer, SpRuns *runs, const SpDag *dag,
 	{
 		uint64_t before = writer->regions.length;
 
-		write_runs(writer, runs, dag->nodes);
+		write_runs(writer, runs, dag->nodes, directories.length > 0);
 		sp_write_field(writer, directories.length);
 		sp_write_region(writer, directories.data, directories.length);
 		*row_bytes = writer->regions.length - before;

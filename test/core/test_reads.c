@@ -16,8 +16,8 @@
 /* Two chains by rank, three chain ends, and a rank in their merge. */
 #define CHAINS_READS (2 * 2 + 3 + 2)
 
-/* The map, record and directory, two in each of three tables, three runs. */
-#define INTERVALS_READS (1 + 1 + 1 + 3 * 2 + 3)
+/* The map, record and directory, two in each of three tables, five runs. */
+#define INTERVALS_READS (1 + 1 + 1 + 3 * 2 + 5)
 
 /* Two ends each of two lists, and three nodes; all in blocked arrays. */
 #define LISTS_READS ((2 * 2 + 3) * 2)
@@ -211,14 +211,14 @@ one_wide_gap(uint32_t i, uint32_t count)
 	return i == count / 3 ? 7 * count : 0;
 }
 
+/* Each is some twenty times as wide as all that lies before it. */
 static uint32_t
-gaps_of_every_size(uint32_t i, uint32_t count)
+widening_gaps(uint32_t i, uint32_t count)
 {
-	TestRandom random = {i};
-
-	if (i == count / 3)
-		return 100 * count;
-	return i % 10 == 0 ? 1U << test_below(&random, 9) : 0;
+	return i + 2 == count   ? 400000
+		   : i + 3 == count ? 9500
+		   : i + 4 == count ? 400
+							: 0;
 }
 
 /*
@@ -282,26 +282,28 @@ most_reads_for_a_hub(uint32_t count, Gap gap)
 	return most;
 }
 
-/* These need one table, two and all three; the first has no map of leaves. */
+/*
+ * These need one table, two and all three.  The first has no map of leaves,
+ * and only the last has a bucket that takes five probes.
+ */
 static void
 runs_evenly_spread(void **state)
 {
 	assert_int_equal(most_reads_for_a_hub(MANY_RUNS, no_gap),
-					 INTERVALS_READS - 5);
+					 INTERVALS_READS - 7);
 }
 
 static void
 runs_in_clusters(void **state)
 {
 	assert_int_equal(most_reads_for_a_hub(MANY_RUNS, one_wide_gap),
-					 INTERVALS_READS - 2);
+					 INTERVALS_READS - 4);
 }
 
 static void
 runs_in_clusters_of_clusters(void **state)
 {
-	assert_int_equal(most_reads_for_a_hub(2000, gaps_of_every_size),
-					 INTERVALS_READS);
+	assert_int_equal(most_reads_for_a_hub(40, widening_gaps), INTERVALS_READS);
 }
 
 /*
