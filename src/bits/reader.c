@@ -14,10 +14,16 @@ sp_reader_init(SpReader *reader, const uint8_t *flat, uint64_t size,
 }
 
 void
+sp_raise_past_end(void)
+{
+	sp_raise_damaged("An offset points past the end of the value.");
+}
+
+void
 sp_read_bytes(SpReader *reader, uint64_t offset, size_t length, uint8_t *out)
 {
 	if (offset > reader->size || length > reader->size - offset)
-		sp_raise_damaged("An offset points past the end of the value.");
+		sp_raise_past_end();
 	if (length == 0)
 		return;
 	if (reader->flat != NULL)

@@ -35,6 +35,7 @@ extern void sp_reader_init(SpReader *reader, const uint8_t *flat,
 extern void sp_read_bytes(SpReader *reader, uint64_t offset, size_t length,
 						  uint8_t *out);
 extern uint64_t sp_read64_slow(SpReader *reader, uint64_t offset);
+extern SP_NORETURN void sp_raise_past_end(void);
 
 /* The word at a byte offset.  A value ends in a word of padding for this. */
 SP_INLINE uint64_t
@@ -42,7 +43,20 @@ sp_read64(SpReader *reader, uint64_t offset)
 {
 	if (sp_likely(offset < reader->flat_limit))
 		return sp_load64(reader->flat + offset);
+	if (reader->fetch == NULL)
+		sp_raise_past_end();
 	return sp_read64_slow(reader, offset);
+}
+
+/*
+ * A copy of a flat reader, for a hot function to keep in a local variable.
+ * The compiler sees that it cannot fetch, so its reads make no call that
+ * returns, and no register has to be saved around them.
+ */
+SP_INLINE SpReader
+sp_reader_flat(const SpReader *reader)
+{
+	return (SpReader){reader->flat, reader->flat_limit, reader->size, NULL};
 }
 
 /* May so many bytes, eight or more, be loaded straight from "flat" now? */

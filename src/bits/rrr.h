@@ -109,6 +109,14 @@ sp_rrr_access_leading(const SpRrr *rrr, SpReader *reader, uint64_t position)
 	return sp_read_bits(reader, rrr->superblocks * 8 + position, 1);
 }
 
+/* Lets other work overlap the wait for that.  Any position is safe. */
+SP_INLINE void
+sp_rrr_expect_leading(const SpRrr *rrr, const SpReader *reader,
+					  uint64_t position)
+{
+	sp_read_soon(reader, rrr->superblocks + position / 8);
+}
+
 SP_INLINE bool
 sp_rrr_access(const SpRrr *rrr, SpReader *reader, uint64_t position)
 {

@@ -92,6 +92,7 @@ test_removed(const SpBicliqueLayout *layout, SpReader *reader,
 		return true;
 	position = sp_biclique_record(biclique, survivor) +
 			   (column - (biclique.side & -(uint32_t) second_side));
+	sp_rrr_expect_leading(&layout->bits, reader, position);
 	flag = sp_biclique_flags(layout, reader, index, survivor_node);
 	settled =
 		sp_biclique_settled(kind, second_side, survivor_is_lower, flag) & 1;

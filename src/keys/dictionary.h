@@ -109,17 +109,7 @@ sp_dictionary_guess(const SpDictionary *dictionary, SpReader *reader,
 												  : SP_NONE;
 }
 
-/* These let other work overlap the wait for what confirms a guess. */
-SP_INLINE void
-sp_dictionary_expect_number(const SpDictionary *dictionary, SpReader *reader,
-							uint32_t guess)
-{
-	if (dictionary->direct_slots == 0)
-		sp_read_soon(reader, (dictionary->numbers.bit +
-							  (uint64_t) guess * dictionary->numbers.width) /
-								 8);
-}
-
+/* This lets other work overlap the wait for what confirms a guess. */
 SP_INLINE void
 sp_dictionary_expect_bytes(const SpDictionary *dictionary, SpReader *reader,
 						   uint32_t guess, size_t length)

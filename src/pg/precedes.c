@@ -29,42 +29,81 @@ pair_argument(FunctionCallInfo fcinfo)
 	return pair;
 }
 
-static pg_noinline bool
-texts_precede(SpPoset *poset, const text *a, const text *b)
+/*
+ * succposet_precedes() runs once a row, so it is cut into functions that end
+ * by jumping to the next.  Each saves only the registers that it needs, and
+ * the usual row returns from one frame.  These two need a flat value.
+ */
+static pg_noinline Datum
+words_precede(SpPoset *poset, int64 a, int64 b)
 {
-	return sp_bytes_precede(
-		poset, (const uint8 *) VARDATA_ANY(a), VARSIZE_ANY_EXHDR(a),
-		(const uint8 *) VARDATA_ANY(b), VARSIZE_ANY_EXHDR(b));
+	SpReader flat = sp_reader_flat(&poset->reader);
+
+	PG_RETURN_BOOL(sp_numbers_precede(poset, &flat, a, b));
 }
 
-static pg_noinline bool
+static pg_noinline Datum
+texts_precede(SpPoset *poset, const text *a, const text *b)
+{
+	SpReader flat = sp_reader_flat(&poset->reader);
+
+	PG_RETURN_BOOL(sp_bytes_precede(
+		poset, &flat, (const uint8 *) VARDATA_ANY(a), VARSIZE_ANY_EXHDR(a),
+		(const uint8 *) VARDATA_ANY(b), VARSIZE_ANY_EXHDR(b)));
+}
+
+static pg_noinline Datum
 any_keys_precede(SpPoset *poset, FunctionCallInfo fcinfo, const KeyType *types)
 {
 	SpKey a = succposet_key(PG_GETARG_DATUM(1), types[0], poset->keys.type);
 	SpKey b = succposet_key(PG_GETARG_DATUM(2), types[1], poset->keys.type);
 
-	return sp_keys_precede(poset, &a, &b);
+	PG_RETURN_BOOL(sp_keys_precede(poset, &a, &b));
+}
+
+SP_INLINE Datum
+keys_precede(SpPoset *poset, FunctionCallInfo fcinfo, const KeyType *types)
+{
+	Datum a = PG_GETARG_DATUM(1);
+	Datum b = PG_GETARG_DATUM(2);
+
+	if (unlikely(poset->reader.flat == NULL))
+		return any_keys_precede(poset, fcinfo, types);
+	if (likely(poset->keys.type == SP_KEY_INTEGER))
+	{
+		if (likely(types[0].base == INT8OID && types[1].base == INT8OID))
+			return words_precede(poset, DatumGetInt64(a), DatumGetInt64(b));
+		if (succposet_is_word(types[0]) && succposet_is_word(types[1]))
+			return words_precede(poset, succposet_word(a, types[0]),
+								 succposet_word(b, types[1]));
+	}
+	if (poset->keys.type == SP_KEY_TEXT &&
+		succposet_is_plain_text(a, types[0]) &&
+		succposet_is_plain_text(b, types[1]))
+		return texts_precede(poset, (text *) DatumGetPointer(a),
+							 (text *) DatumGetPointer(b));
+	return any_keys_precede(poset, fcinfo, types);
+}
+
+static pg_noinline Datum
+open_and_test(FunctionCallInfo fcinfo)
+{
+	const KeyType *types = succposet_argument_types(fcinfo);
+
+	return keys_precede(succposet_open_any(PG_GETARG_DATUM(0)), fcinfo, types);
 }
 
 PG_FUNCTION_INFO_V1(succposet_precedes);
 Datum
 succposet_precedes(PG_FUNCTION_ARGS)
 {
-	const KeyType *types = succposet_argument_types(fcinfo);
-	SpPoset *poset = succposet_open(PG_GETARG_DATUM(0));
-	Datum a = PG_GETARG_DATUM(1);
-	Datum b = PG_GETARG_DATUM(2);
+	const KeyType *types = fcinfo->flinfo->fn_extra;
+	SpPoset *poset = likely(types != NULL)
+						 ? succposet_open_again(PG_GETARG_DATUM(0))
+						 : NULL;
 
-	if (poset->keys.type == SP_KEY_INTEGER && succposet_is_word(types[0]) &&
-		succposet_is_word(types[1]))
-		PG_RETURN_BOOL(sp_numbers_precede(poset, succposet_word(a, types[0]),
-										  succposet_word(b, types[1])));
-	if (poset->keys.type == SP_KEY_TEXT &&
-		succposet_is_plain_text(a, types[0]) &&
-		succposet_is_plain_text(b, types[1]))
-		PG_RETURN_BOOL(texts_precede(poset, (text *) DatumGetPointer(a),
-									 (text *) DatumGetPointer(b)));
-	PG_RETURN_BOOL(any_keys_precede(poset, fcinfo, types));
+	return likely(poset != NULL) ? keys_precede(poset, fcinfo, types)
+								 : open_and_test(fcinfo);
 }
 
 /* The planner turns most calls with two keys into the function above. */

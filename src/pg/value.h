@@ -10,6 +10,16 @@
 
 extern SpPoset *succposet_open_any(Datum value);
 
+/* The value that was opened last, if this leads to it again; else NULL. */
+SP_INLINE SpPoset *
+succposet_open_again(Datum value)
+{
+	const struct varlena *datum = (struct varlena *) DatumGetPointer(value);
+
+	return VARATT_IS_EXTERNAL_ONDISK(datum) ? succposet_cache_again(datum)
+											: NULL;
+}
+
 /*
  * Opens a value in any form, without detoasting it, in a few nanoseconds once
  * it is known.  The result lasts until the next call, so a function that
@@ -18,9 +28,7 @@ extern SpPoset *succposet_open_any(Datum value);
 SP_INLINE SpPoset *
 succposet_open(Datum value)
 {
-	const struct varlena *datum = (struct varlena *) DatumGetPointer(value);
-	SpPoset *poset =
-		VARATT_IS_EXTERNAL_ONDISK(datum) ? succposet_cache_again(datum) : NULL;
+	SpPoset *poset = succposet_open_again(value);
 
 	return likely(poset != NULL) ? poset : succposet_open_any(value);
 }
