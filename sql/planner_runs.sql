@@ -91,7 +91,9 @@ INSERT INTO query (text) VALUES
 	('SELECT n, ARRAY(SELECT total + big FROM item WHERE (TABLE one) @< ARRAY[1, big] AND big > n
 		ORDER BY big LIMIT 7) FROM unnest(ARRAY[0, NULL, 300, -50]) AS n'),
 	('SELECT n, (SELECT sum(big + total) FROM item, stored WHERE p @< ARRAY[n, big])
-		FROM unnest(ARRAY[1, 2, 3, NULL, 4, 3, 11, 1]) AS n');
+		FROM unnest(ARRAY[1, 2, 3, NULL, 4, 3, 11, 1]) AS n'),
+	('SELECT n, (SELECT count(*) FROM item WHERE (TABLE one) @< ARRAY[n, big])
+		FROM unnest(ARRAY[1, 2, 3, NULL, 11]) AS n');
 SET enable_bitmapscan = off;
 SELECT number, compare(text) FROM query ORDER BY number;
 RESET enable_bitmapscan;
@@ -111,6 +113,12 @@ SELECT method(query) ~ 'no runs' OR current_setting('server_version_num')::int >
 FROM (VALUES ('SELECT small FROM item, stored WHERE p @< ARRAY[1, small] AND copy = 2'),
 	('SELECT big FROM item, stored WHERE p @< ARRAY[11, big]'),
 	('SELECT big FROM item WHERE (TABLE one) @< ARRAY[1, big] AND now() > ''2000-01-01''')) AS v (query);
+
+-- A setting turns the scan off.
+SET succposet.enable_runs = off;
+SELECT method('SELECT big FROM item, stored WHERE p @< ARRAY[1, big]') ~ 'no runs'
+	OR current_setting('server_version_num')::int >= 170000;
+RESET succposet.enable_runs;
 
 -- One run of 500 keys takes a few pages of the index, not a descent for each key.
 CREATE FUNCTION buffers(query text) RETURNS int LANGUAGE plpgsql AS $$
@@ -164,6 +172,11 @@ CREATE INDEX ON part (big);
 ANALYZE part;
 SELECT compare('SELECT part FROM part, stored WHERE p @< ARRAY[1, big]');
 SELECT compare('SELECT big, total FROM part WHERE (TABLE one) @< ARRAY[1, big] ORDER BY big DESC');
+-- A Merge Append may compute its sort key from columns inside the targets.
+CREATE INDEX ON part_low ((copy::numeric * 3));
+SELECT k FROM (SELECT big, copy, copy::numeric FROM item
+	UNION ALL SELECT big, copy, copy::numeric FROM part_low) AS s (big, copy, k)
+WHERE (copy * 3)::numeric = k * 3 AND (TABLE one) @< ARRAY[1, big] ORDER BY k * 3 LIMIT 1;
 SET enable_hashjoin = off;
 SET enable_nestloop = off;
 SELECT compare('SELECT x.big, x.copy, y.copy FROM item x JOIN item y USING (big)

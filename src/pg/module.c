@@ -19,6 +19,7 @@ PG_MODULE_MAGIC;
 int succposet_cache_size = DEFAULT_CACHE_SIZE;
 int succposet_build_memory_limit =
 	Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES);
+bool succposet_enable_runs = true;
 
 #if PG_VERSION_NUM < 160000
 extern PGDLLEXPORT void _PG_init(void);
@@ -40,6 +41,11 @@ _PG_init(void)
 		&succposet_build_memory_limit,
 		Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES), 64, MAX_KILOBYTES,
 		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomBoolVariable(
+		"succposet.enable_runs",
+		"Enables the planner's use of ranges for consecutive integer keys.",
+		"This has no effect from PostgreSQL 17 on.", &succposet_enable_runs,
+		true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("succposet");
 	succposet_cache_init();
 	succposet_copies_init();

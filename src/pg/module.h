@@ -10,6 +10,8 @@
 extern int succposet_cache_size;
 extern int succposet_build_memory_limit;
 
+extern bool succposet_enable_runs;
+
 /* cache.c */
 extern void succposet_cache_init(void);
 extern void succposet_cache_resize(int kilobytes, void *extra);

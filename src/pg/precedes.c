@@ -32,7 +32,8 @@ pair_argument(FunctionCallInfo fcinfo)
 /*
  * succposet_precedes() runs once a row, so it is cut into functions that end
  * by jumping to the next.  Each saves only the registers that it needs, and
- * the usual row returns from one frame.  These two need a flat value.
+ * the usual row returns from one frame.  words_precede() and texts_precede()
+ * need a flat value.
  */
 static pg_noinline Datum
 words_precede(SpPoset *poset, int64 a, int64 b)

@@ -24,13 +24,13 @@
 #define RUNS_SCAN_NAME "succposet runs"
 
 /* The integers in the plan's "custom_private". */
-typedef enum RunsSetting
+typedef enum RunsField
 {
 	RUNS_CONDITION, /* the place of "key = ANY (...)" among the index's */
 	RUNS_AT_LEAST,  /* the functions of >= and <= */
 	RUNS_AT_MOST,
 	RUNS_DESCENDING /* do the greatest keys come first? */
-} RunsSetting;
+} RunsField;
 
 extern const CustomScanMethods succposet_runs_methods;
 

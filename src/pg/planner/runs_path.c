@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
+#include "pg/module.h"
 #include "pg/planner/planner.h"
 
 /* With fewer, planning and starting another node costs what it saves. */
@@ -45,12 +46,12 @@ lists_many_integers(PlannerInfo *root, const IndexOptInfo *index,
 }
 
 /*
- * The scan's settings, or NIL if it does not apply.  A range would make a
+ * The plan's fields, or NIL if it does not apply.  A range would make a
  * condition on a later column a mere filter, and repeat the work of any other
  * array.
  */
 static List *
-settings_for(PlannerInfo *root, const IndexPath *path)
+fields_for(PlannerInfo *root, const IndexPath *path)
 {
 	const IndexOptInfo *index = path->indexinfo;
 	int column = -1;
@@ -118,7 +119,7 @@ plan_runs(PlannerInfo *root, RelOptInfo *table, CustomPath *path,
 }
 
 static Path *
-make_runs_path(const Path *below, List *settings)
+make_runs_path(const Path *below, List *fields)
 {
 	static const CustomPathMethods methods = {.CustomName = RUNS_SCAN_NAME,
 											  .PlanCustomPath = plan_runs};
@@ -135,32 +136,53 @@ make_runs_path(const Path *below, List *settings)
 
 	/* add_path() may free the original. */
 	path->custom_paths = list_make1(memcpy(palloc(size), below, size));
-	path->custom_private = settings;
+	path->custom_private = fields;
 	path->methods = &methods;
 	return &path->path;
 }
 
 /*
+ * A branch of UNION ALL may yield expressions.  A Merge Append could then ask
+ * for a column inside one, which the scan below does not pass on.
+ */
+static bool
+yields_columns(const RelOptInfo *table)
+{
+	ListCell *cell;
+
+	foreach(cell, table->reltarget->exprs)
+	{
+		const Node *target = lfirst(cell);
+
+		if (!IsA(target, Var) && !IsA(target, Const) &&
+			!IsA(target, PlaceHolderVar) && !IsA(target, ConvertRowtypeExpr))
+			return false;
+	}
+	return true;
+}
+
+/*
  * Each new path goes before its original and has the same cost, so it wins
- * their tie and changes no other choice.  The original stays, for what only it
- * can do, such as going back to a mark in a merge join.
+ * their tie.  It cannot go back to a mark, so a merge join materializes it.
+ * The original stays for reparameterize_path(), which knows no custom path.
  */
 static void
 offer_runs(PlannerInfo *root, RelOptInfo *table, Index number,
 		   RangeTblEntry *entry)
 {
-	/* Such a clause would put a Result node between the two scans. */
-	bool may_be_gated = root->hasPseudoConstantQuals;
+	/* A pseudoconstant clause would put a Result between the two scans. */
+	bool applies = succposet_enable_runs && !root->hasPseudoConstantQuals &&
+				   yields_columns(table);
 
-	for (int i = 0; !may_be_gated && i < list_length(table->pathlist); i++)
+	for (int i = 0; applies && i < list_length(table->pathlist); i++)
 	{
 		Path *path = list_nth(table->pathlist, i);
 		IndexPath *index = index_of(path);
-		List *settings = index != NULL ? settings_for(root, index) : NIL;
+		List *fields = index != NULL ? fields_for(root, index) : NIL;
 
-		if (settings != NIL)
+		if (fields != NIL)
 			table->pathlist = list_insert_nth(table->pathlist, i++,
-											  make_runs_path(path, settings));
+											  make_runs_path(path, fields));
 	}
 	if (next_pathlist != NULL)
 		next_pathlist(root, table, number, entry);

@@ -10,6 +10,7 @@
 #include "catalog/pg_type_d.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "utils/array.h"
 #include "utils/rel.h"
 
@@ -44,7 +45,7 @@ typedef struct RunsState
 	bool is_lent;
 	IndexScanDesc own_scan;
 
-	ArrayType *keys; /* ascending */
+	ArrayType *keys; /* distinct and ascending */
 	int key_count;
 
 	/* The current run, as places in "keys"; empty beyond either end. */
@@ -53,7 +54,7 @@ typedef struct RunsState
 } RunsState;
 
 static int
-setting(const RunsState *state, RunsSetting which)
+plan_field(const RunsState *state, RunsField which)
 {
 	return list_nth_int(
 		castNode(CustomScan, state->node.ss.ps.plan)->custom_private, which);
@@ -103,9 +104,9 @@ begin_runs(CustomScanState *node, EState *estate, int flags)
 	node->custom_ps = list_make1(below);
 	state->below = (ScanState *) below;
 	state->reader = find_reader(below);
-	state->place = setting(state, RUNS_CONDITION);
+	state->place = plan_field(state, RUNS_CONDITION);
 	state->descending =
-		setting(state, RUNS_DESCENDING) && !makes_bitmap(state);
+		plan_field(state, RUNS_DESCENDING) && !makes_bitmap(state);
 }
 
 static int64
@@ -150,11 +151,11 @@ open_range_scan(RunsState *state)
 	ScanKeyEntryInitialize(&state->range_keys[state->place], 0,
 						   array->sk_attno, BTGreaterEqualStrategyNumber,
 						   array->sk_subtype, array->sk_collation,
-						   (Oid) setting(state, RUNS_AT_LEAST), 0);
+						   (Oid) plan_field(state, RUNS_AT_LEAST), 0);
 	ScanKeyEntryInitialize(&state->range_keys[state->place + 1], 0,
 						   array->sk_attno, BTLessEqualStrategyNumber,
 						   array->sk_subtype, array->sk_collation,
-						   (Oid) setting(state, RUNS_AT_MOST), 0);
+						   (Oid) plan_field(state, RUNS_AT_MOST), 0);
 
 	if (makes_bitmap(state))
 		state->range_scan =
@@ -186,9 +187,20 @@ lend_range_scan(RunsState *state)
 static void
 take_back_range_scan(RunsState *state)
 {
-	if (state->is_lent)
-		*state->reader.scan = state->own_scan;
+	IndexOnlyScanState *only = (IndexOnlyScanState *) state->below;
+
+	if (!state->is_lent)
+		return;
+	*state->reader.scan = state->own_scan;
 	state->is_lent = false;
+
+	/* On opening its own, it would forget this pin on the visibility map. */
+	if (state->own_scan == NULL && IsA(only, IndexOnlyScanState) &&
+		BufferIsValid(only->ioss_VMBuffer))
+	{
+		ReleaseBuffer(only->ioss_VMBuffer);
+		only->ioss_VMBuffer = InvalidBuffer;
+	}
 }
 
 /* Points the scan at the next run in a direction, if there is one. */
