@@ -26,6 +26,13 @@ count() {
 	grep -acE "$1" "$2" || true
 }
 
+# count_outcome OUTCOME LOG reads cmocka's line for each test.  It leaves out the
+# summary, whose wording differs between versions.
+count_outcome() {
+	awk -v outcome="$1" '/^\[=+\]/ { is_summary = / run\./ }
+		!is_summary && $1 == "[" && $2 == outcome { n++ } END { print n + 0 }' "$2"
+}
+
 # select_tests PREFIX SUFFIX sets $tests to the names in $T, or to every name
 # for which the file PREFIX<name>SUFFIX exists.
 select_tests() {
@@ -46,7 +53,7 @@ select_tests() {
 
 # Call a function on each of $tests, $JOBS at a time.
 for_each_test() {
-	export -f record count as_server_user "${1:?}"
+	export -f record count count_outcome as_server_user "${1:?}"
 	# shellcheck disable=SC2016
 	printf '%s\n' "${tests[@]}" | xargs -P "$JOBS" -n 1 bash -c '"$0" "$1"' "$1"
 }
@@ -56,11 +63,8 @@ run_core_test() {
 
 	UBSAN_OPTIONS=print_stacktrace=1 "build/core/test_$1" >"$log" 2>&1
 	status=$?
-	record "$1" "$(count '^\[ +OK \]' "$log")" \
-		"$(awk '/^\[=+\].* run\./ { listed = 1 } /^\[=+\] Running/ { listed = 0 }
-			!listed && /^\[ +FAILED +\]/ { n++ } END { print n + 0 }' "$log")" \
-		"$(awk '/^\[ +SKIPPED \] [0-9]+ test/ { n += $4 } END { print n + 0 }' "$log")" \
-		"$status" "$log"
+	record "$1" "$(count_outcome OK "$log")" "$(count_outcome FAILED "$log")" \
+		"$(count_outcome SKIPPED "$log")" "$status" "$log"
 }
 
 suite_core() {
