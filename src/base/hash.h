@@ -57,7 +57,7 @@ sp_hash_key(const uint8_t *bytes, size_t length, uint64_t seed)
 		return sp_hash_bytes(bytes, length, seed);
 	if (length < 8)
 		return sp_hash_number(
-			sp_load_short(bytes, length) | (uint64_t) length << 56, seed);
+			sp_load_short(bytes, length) | length * (UINT64_C(1) << 56), seed);
 #pragma GCC unroll 4
 	for (size_t i = 0; i < SP_SHORT_KEY_BYTES; i += 8)
 		memcpy(block + i, bytes + sp_min(i, length - 8), 8);
