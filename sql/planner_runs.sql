@@ -31,18 +31,18 @@ CREATE INDEX item_plain ON item (plain DESC);
 CREATE INDEX item_small ON item (small, copy);
 VACUUM ANALYZE item, stored;
 
--- Whether the plan has the scan wherever it should, and the scan under it.
-CREATE FUNCTION method(query text) RETURNS text LANGUAGE plpgsql AS $$
-DECLARE
-	plan jsonb;
-	has_runs boolean;
-BEGIN
-	EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
-	has_runs := plan @? '$.** ? (@."Custom Plan Provider" == "succposet runs")';
-	RETURN CASE WHEN has_runs = (current_setting('server_version_num')::int < 170000)
-		THEN '' ELSE 'no runs: ' END || (jsonb_path_query_first(plan,
-			'strict $.** ? (exists (@."Index Name"))."Node Type"') #>> '{}');
-END $$;
+CREATE FUNCTION plan_of(query text, OUT plan jsonb) LANGUAGE plpgsql
+AS $$ BEGIN EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan; END $$;
+
+CREATE FUNCTION has_runs(query text) RETURNS boolean
+RETURN plan_of(query) @? '$.** ? (@."Custom Plan Provider" == "succposet runs")';
+
+-- The scan of the index, and whether runs stand over it on the servers that need them.
+CREATE FUNCTION method(query text) RETURNS text
+RETURN CASE WHEN has_runs(query) = (current_setting('server_version_num')::int < 170000
+		AND (SELECT typbyval FROM pg_type WHERE typname = 'int8'))
+	THEN '' ELSE 'unexpected plan: ' END
+	|| (jsonb_path_query_first(plan_of(query), 'strict $.** ? (exists (@."Index Name"))."Node Type"') #>> '{}');
 
 -- The same, with the rows' count and whether a sequential scan gives them too.
 CREATE FUNCTION compare(query text) RETURNS text LANGUAGE plpgsql
@@ -109,15 +109,14 @@ DROP INDEX item_big;
 CREATE INDEX ON item (copy, big);
 SELECT compare('SELECT big FROM item WHERE (TABLE one) @< ARRAY[1, big] AND copy = (SELECT 2) ORDER BY big');
 ROLLBACK;
-SELECT method(query) ~ 'no runs' OR current_setting('server_version_num')::int >= 170000
+SELECT has_runs(query)
 FROM (VALUES ('SELECT small FROM item, stored WHERE p @< ARRAY[1, small] AND copy = 2'),
 	('SELECT big FROM item, stored WHERE p @< ARRAY[11, big]'),
 	('SELECT big FROM item WHERE (TABLE one) @< ARRAY[1, big] AND now() > ''2000-01-01''')) AS v (query);
 
 -- A setting turns the scan off.
 SET succposet.enable_runs = off;
-SELECT method('SELECT big FROM item, stored WHERE p @< ARRAY[1, big]') ~ 'no runs'
-	OR current_setting('server_version_num')::int >= 170000;
+SELECT has_runs('SELECT big FROM item, stored WHERE p @< ARRAY[1, big]');
 RESET succposet.enable_runs;
 
 -- One run of 500 keys takes a few pages of the index, not a descent for each key.
@@ -170,13 +169,25 @@ ALTER TABLE part ATTACH PARTITION part_high FOR VALUES FROM (45) TO (MAXVALUE);
 INSERT INTO part TABLE item;
 CREATE INDEX ON part (big);
 ANALYZE part;
-SELECT compare('SELECT part FROM part, stored WHERE p @< ARRAY[1, big]');
+SELECT compare('SELECT part.* FROM part, stored WHERE p @< ARRAY[1, big]');
 SELECT compare('SELECT big, total FROM part WHERE (TABLE one) @< ARRAY[1, big] ORDER BY big DESC');
 -- A Merge Append may compute its sort key from columns inside the targets.
 CREATE INDEX ON part_low ((copy::numeric * 3));
 SELECT k FROM (SELECT big, copy, copy::numeric FROM item
 	UNION ALL SELECT big, copy, copy::numeric FROM part_low) AS s (big, copy, k)
 WHERE (copy * 3)::numeric = k * 3 AND (TABLE one) @< ARRAY[1, big] ORDER BY k * 3 LIMIT 1;
+-- So it may from a row that is converted to its parent's type.
+CREATE TABLE base (big bigint, copy int);
+CREATE TABLE heir () INHERITS (base);
+INSERT INTO heir SELECT big, copy FROM item;
+CREATE INDEX ON heir (big);
+CREATE FUNCTION heir_copy(heir) RETURNS int IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN $1.copy; END';
+CREATE FUNCTION base_copy(base) RETURNS int IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN $1.copy; END';
+CREATE TABLE both_rows AS SELECT big, heir AS whole, heir::base AS converted FROM heir;
+CREATE INDEX ON both_rows (base_copy(converted));
+ANALYZE heir, both_rows;
+SELECT (converted).copy FROM (SELECT big, heir, heir::base FROM heir UNION ALL TABLE both_rows) AS s (big, whole, converted)
+WHERE heir_copy(whole) = base_copy(converted) AND (TABLE one) @< ARRAY[1, big] ORDER BY base_copy(converted) LIMIT 1;
 SET enable_hashjoin = off;
 SET enable_nestloop = off;
 SELECT compare('SELECT x.big, x.copy, y.copy FROM item x JOIN item y USING (big)

@@ -142,8 +142,9 @@ make_runs_path(const Path *below, List *fields)
 }
 
 /*
- * A branch of UNION ALL may yield expressions.  A Merge Append could then ask
- * for a column inside one, which the scan below does not pass on.
+ * A branch of UNION ALL may yield expressions, and a partition its row under
+ * the parent's type.  A Merge Append could then ask for a column inside one,
+ * which the scan below does not pass on.
  */
 static bool
 yields_columns(const RelOptInfo *table)
@@ -155,7 +156,7 @@ yields_columns(const RelOptInfo *table)
 		const Node *target = lfirst(cell);
 
 		if (!IsA(target, Var) && !IsA(target, Const) &&
-			!IsA(target, PlaceHolderVar) && !IsA(target, ConvertRowtypeExpr))
+			!IsA(target, PlaceHolderVar))
 			return false;
 	}
 	return true;
