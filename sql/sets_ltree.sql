@@ -16,7 +16,7 @@ ANALYZE tree, paths;
 
 -- ltree's lca() leaves its arguments out, so it gets a child of each.
 SELECT count(*) AS tried,
-       count(*) FILTER (WHERE (a.path @> b.path) <> succposet_precedes(p, a.key, b.key)) AS precedes,
+       count(*) FILTER (WHERE (a.path @> b.path) IS DISTINCT FROM succposet_precedes(p, a.key, b.key)) AS precedes,
        count(*) FILTER (WHERE (a.path @> b.path)
                               <> (b.key IN (SELECT succposet_descendants(p, a.key, true)))) AS descendants,
        count(*) FILTER (WHERE ARRAY[subpath(lca(a.path || 'x'::text, b.path || 'y'::text), -1)::text::bigint]
@@ -25,7 +25,7 @@ SELECT count(*) AS tried,
                               IS DISTINCT FROM array_to_string(succposet_path(p, a.key, b.key), '.')) AS path
 FROM tree, paths AS a, paths AS b;
 
-SELECT count(*) AS tried, count(*) FILTER (WHERE depth <> nlevel(path) - 1) AS depth
+SELECT count(*) AS tried, count(*) FILTER (WHERE depth IS DISTINCT FROM nlevel(path) - 1) AS depth
 FROM tree, succposet_elements(p, NULL::integer) JOIN paths USING (key);
 
 RESET search_path;

@@ -13,7 +13,7 @@ CREATE FUNCTION pg_temp.try(p text, a text, b text, OUT types text, OUT keys tex
 LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format($q$
-        SELECT string_agg(DISTINCT type, ', '), string_agg(key, ' ') FROM typed, LATERAL (
+        SELECT string_agg(DISTINCT type, ', '), string_agg(left(key, 6), ' ') FROM typed, LATERAL (
             SELECT pg_typeof(k)::text, k::text FROM succposet_descendants(%1$s, %2$s, max_depth => 1) AS k
             UNION ALL SELECT pg_typeof(k)::text, k::text FROM succposet_ancestors(%1$s, %3$s, false, NULL) AS k
             UNION ALL SELECT pg_typeof(k)::text, k::text FROM succposet_children(%1$s, %2$s) AS k
@@ -25,7 +25,6 @@ BEGIN
         ) AS results (type, key)
         WHERE succposet_distance(%1$s, %2$s, %3$s) = succposet_count_ancestors(%1$s, %3$s)$q$, p, a, b)
     INTO types, keys;
-    keys := left(keys, 40);
 EXCEPTION WHEN OTHERS THEN
     types := SQLSTATE;
 END
@@ -76,7 +75,7 @@ SELECT succposet_roots(numbers, NULL::smallint) AS a, succposet_roots(numbers, 0
        succposet_roots(numbers, NULL::oid) AS c, succposet_roots(wide, NULL::numeric) AS d,
        succposet_roots(numbers, NULL::small_id) AS e, succposet_roots(numbers, NULL::varchar) AS f,
        succposet_roots(words, NULL::name) AS g, succposet_roots(words, NULL::char(3)) AS h,
-       succposet_roots(uuids, NULL::uuid) AS i, succposet_roots(bytes, key_type => NULL::bytea) AS j
+       succposet_roots(uuids, NULL::uuid) AS i, succposet_roots(bytes, result_like => NULL::bytea) AS j
 FROM typed;
 SELECT pg_typeof(key), key, depth FROM typed, succposet_elements(wide, NULL::bigint);
 SELECT pg_typeof(c), c FROM succposet_cycles('{1->2->1, 3->4->3}', NULL::small_id) AS c;

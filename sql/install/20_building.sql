@@ -82,7 +82,7 @@ CREATE FUNCTION succposet_union(p succposet, q succposet)
 	RETURNS succposet
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 1000;
 COMMENT ON FUNCTION succposet_union(succposet, succposet) IS
-	'implementation of the || operator';
+	'the order that both values imply together, as || gives';
 
 CREATE OPERATOR || (
 	LEFTARG = succposet,

@@ -4,13 +4,13 @@ CREATE FUNCTION succposet_precedes(p succposet, a anycompatible, b anycompatible
 	RETURNS boolean
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION succposet_precedes(succposet, anycompatible, anycompatible) IS
-	'whether a precedes b, or is b';
+	'whether a precedes b; an element precedes itself';
 
 CREATE FUNCTION succposet_precedes_chain(p succposet, keys anycompatiblearray)
 	RETURNS boolean
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION succposet_precedes_chain(succposet, anycompatiblearray) IS
-	'implementation of the @< operator';
+	'whether each key of the array precedes the next, as @< tells';
 
 CREATE OPERATOR @< (
 	LEFTARG = succposet,
@@ -38,7 +38,7 @@ CREATE FUNCTION succposet_covers(p succposet, a anycompatible, b anycompatible)
 	RETURNS boolean
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION succposet_covers(succposet, anycompatible, anycompatible) IS
-	'whether a precedes b with nothing strictly in between';
+	'whether a is directly above b';
 
 CREATE FUNCTION succposet_contains(p succposet, a anycompatible)
 	RETURNS boolean

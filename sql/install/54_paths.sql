@@ -100,4 +100,4 @@ CREATE FUNCTION succposet_distance(p succposet, a anycompatible, b anycompatible
 RETURNS integer AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 50 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_distance(succposet, anycompatible, anycompatible)
-IS 'the covers on a shortest chain from a down to b';
+IS 'the number of covers on a shortest chain from a down to b';

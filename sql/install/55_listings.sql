@@ -7,7 +7,7 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 1000 SUPPORT succposet_set_suppor
 COMMENT ON FUNCTION succposet_elements(succposet)
 IS 'every key and its depth, ancestors first';
 
-CREATE FUNCTION succposet_elements(p succposet, key_type anyelement)
+CREATE FUNCTION succposet_elements(p succposet, result_like anyelement)
 RETURNS TABLE (key anyelement, depth integer) AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE PARALLEL SAFE ROWS 1000 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_elements(succposet, anyelement)
@@ -19,7 +19,7 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 10 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_roots(succposet)
 IS 'the keys with no parent';
 
-CREATE FUNCTION succposet_roots(p succposet, key_type anyelement)
+CREATE FUNCTION succposet_roots(p succposet, result_like anyelement)
 RETURNS SETOF anyelement AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE PARALLEL SAFE ROWS 10 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_roots(succposet, anyelement)
@@ -31,7 +31,7 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 1000 SUPPORT succposet_set_suppor
 COMMENT ON FUNCTION succposet_leaves(succposet)
 IS 'the keys with no child';
 
-CREATE FUNCTION succposet_leaves(p succposet, key_type anyelement)
+CREATE FUNCTION succposet_leaves(p succposet, result_like anyelement)
 RETURNS SETOF anyelement AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE PARALLEL SAFE ROWS 1000 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_leaves(succposet, anyelement)
@@ -43,7 +43,7 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 1000 SUPPORT succposet_set_suppor
 COMMENT ON FUNCTION succposet_reduction(succposet)
 IS 'the fewest rows that imply the order';
 
-CREATE FUNCTION succposet_reduction(p succposet, key_type anyelement)
+CREATE FUNCTION succposet_reduction(p succposet, result_like anyelement)
 RETURNS TABLE (parent anyelement, child anyelement) AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE PARALLEL SAFE ROWS 1000 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_reduction(succposet, anyelement)
@@ -55,7 +55,7 @@ LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 10000 SUPPORT succposet_set_suppo
 COMMENT ON FUNCTION succposet_closure(succposet)
 IS 'every pair of different keys where the first precedes the second';
 
-CREATE FUNCTION succposet_closure(p succposet, key_type anyelement)
+CREATE FUNCTION succposet_closure(p succposet, result_like anyelement)
 RETURNS TABLE (ancestor anyelement, descendant anyelement) AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE PARALLEL SAFE ROWS 10000 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_closure(succposet, anyelement)
@@ -65,13 +65,13 @@ CREATE FUNCTION succposet_cycles(p succposet)
 RETURNS SETOF text[] AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE ROWS 10 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_cycles(succposet)
-IS 'each group of keys that precede each other';
+IS 'each group of two or more keys that precede each other';
 
-CREATE FUNCTION succposet_cycles(p succposet, key_type anyelement)
+CREATE FUNCTION succposet_cycles(p succposet, result_like anyelement)
 RETURNS SETOF anyarray AS 'MODULE_PATHNAME'
 LANGUAGE C IMMUTABLE PARALLEL SAFE ROWS 10 SUPPORT succposet_set_support;
 COMMENT ON FUNCTION succposet_cycles(succposet, anyelement)
-IS 'each group of keys that precede each other';
+IS 'each group of two or more keys that precede each other';
 
 CREATE FUNCTION succposet_dot(p succposet)
 RETURNS text AS 'MODULE_PATHNAME'

@@ -135,6 +135,15 @@ succposet_array_of_keys(SpPoset *poset, const SpVector *elements, Oid type)
 	return key_array(poset, elements, &result);
 }
 
+static SP_NORETURN void
+report_unfit_type(Oid type)
+{
+	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("cannot list the keys of this succposet as type %s",
+				   format_type_be(type)),
+			errhint("Leave out the second argument to get them as text."));
+}
+
 static SetCall *
 new_call(FunctionCallInfo fcinfo, const SetQuery *query)
 {
@@ -148,7 +157,11 @@ new_call(FunctionCallInfo fcinfo, const SetQuery *query)
 	if (query->key_arguments > 0)
 		type = get_fn_expr_rettype(flinfo);
 	else if (PG_NARGS() > 1)
+	{
 		type = get_fn_expr_argtype(flinfo, 1);
+		if (!succposet_is_key_type(type, &call->result.key))
+			report_unfit_type(type);
+	}
 	call->result = result_type(type, PG_GET_COLLATION(), flinfo->fn_mcxt);
 
 	if (query->shape == ROW_KEY_AND_DEPTH || query->shape == ROW_KEY_PAIR)
@@ -179,8 +192,13 @@ read_arguments(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
 			return NULL;
 
 	poset = succposet_open(PG_GETARG_DATUM(0));
-	if (call->result.key.base != TEXTOID)
+	if (call->result.key.base != TEXTOID &&
+		!succposet_stands_for(call->result.key, poset->keys.type))
+	{
+		if (query->key_arguments == 0)
+			report_unfit_type(call->result.type);
 		succposet_check_key_type(call->result.key, poset->keys.type);
+	}
 	if (query->key_arguments > 0)
 		state->a =
 			succposet_find(poset, PG_GETARG_DATUM(1), call->arguments[0]);
