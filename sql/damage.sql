@@ -27,7 +27,9 @@ CREATE TEMP TABLE question AS
 SELECT unnest(ARRAY['$1::text', 'succposet_send($1)', 'succposet_info($1)', 'succposet_dot($1)',
     '$1 = $2', '$1 || $2', 'succposet_add($1, $3, $4)', 'succposet_recode($1, NULL)',
     'succposet_restrict($1, ARRAY[$3, $4])', '$1 @< ARRAY[$3, $4, $4]', 'succposet_contains($1, $4)',
-    'succposet_any_precedes($1, ARRAY[$3, $4], $4)', 'succposet_precedes_any($1, $3, ARRAY[$3, $4])'])
+    'succposet_any_precedes($1, ARRAY[$3, $4], $4)', 'succposet_precedes_any($1, $3, ARRAY[$3, $4])',
+    'succposet_union_agg($1)', 'succposet_hash($1)', 'succposet_hash_extended($1, 1)',
+    'succposet_index_keys_under($1, $3, NULL::text[])', 'succposet_index_keys_over($1, $4, NULL::text[])'])
 UNION ALL
 SELECT format('succposet_%s($1, $3, $4)', name)
 FROM unnest('{precedes, has_path, compare, covers, between, path, distance,
@@ -65,3 +67,16 @@ SELECT p AS intact,
     pg_temp.flip(pg_temp.flip(p, 32 + n), 240 + abs(hashint4(n + size)) % (8 * size - 240)) AS p
 FROM intact, length(pg_temp.bytes(p)) size, generate_series(0, 19) n;
 SELECT DISTINCT pg_temp.ask(unnest, p, intact) FROM damaged, question ORDER BY 1;
+
+-- So does ANALYZE, which autovacuum may run unasked.
+CREATE TEMP TABLE analyzed (p succposet);
+CREATE FUNCTION pg_temp.gather(p succposet) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    TRUNCATE analyzed;
+    INSERT INTO analyzed VALUES (p);
+    ANALYZE analyzed;
+    RETURN 'answer';
+EXCEPTION WHEN data_corrupted THEN
+    RETURN 'error';
+END $$;
+SELECT DISTINCT pg_temp.gather(p) FROM damaged ORDER BY 1;

@@ -21,7 +21,8 @@ BEGIN
 	RETURN CASE WHEN plan ~ 'succposet_index_keys_' THEN 'index' ELSE 'scan' END;
 END $$;
 
--- "close" is within a factor of 3, or for a few rows under a hundred.
+-- "close" is within a factor of 3.  Small subtrees share one average, so for
+-- them it means only that the estimate is small too.
 CREATE FUNCTION judge(query text, OUT actual bigint, OUT close boolean, OUT method text)
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -50,8 +50,8 @@ SELECT count(*) AS tried,
        count(*) FILTER (WHERE below <> ARRAY(SELECT succposet_descendants(p, key) ORDER BY 1)) AS descendants,
        count(*) FILTER (WHERE above <> ARRAY(SELECT succposet_ancestors(p, key) ORDER BY 1)) AS ancestors,
        count(*) FILTER (WHERE near <> ARRAY(SELECT succposet_descendants(p, key, true, 2) ORDER BY 1)) AS near,
-       count(*) FILTER (WHERE cardinality(below) <> succposet_count_descendants(p, key)
-                           OR cardinality(above) <> succposet_count_ancestors(p, key)) AS counts,
+       count(*) FILTER (WHERE cardinality(below) IS DISTINCT FROM succposet_count_descendants(p, key)
+                           OR cardinality(above) IS DISTINCT FROM succposet_count_ancestors(p, key)) AS counts,
        count(*) FILTER (WHERE children <> ARRAY(SELECT succposet_children(p, key) ORDER BY 1)) AS children,
        count(*) FILTER (WHERE parents <> ARRAY(SELECT succposet_parents(p, key) ORDER BY 1)) AS parents
 FROM built, expected;
@@ -93,8 +93,8 @@ SELECT count(*) AS tried,
                               <> ARRAY(SELECT succposet_roots(p, NULL::bigint) ORDER BY 1)) AS roots,
        count(*) FILTER (WHERE ARRAY(TABLE keys EXCEPT SELECT a FROM above ORDER BY 1)
                               <> ARRAY(SELECT succposet_leaves(p, NULL::bigint) ORDER BY 1)) AS leaves,
-       count(*) FILTER (WHERE p <> (SELECT succposet_agg(parent, child)
-                                    FROM succposet_reduction(p, NULL::bigint))) AS reduction
+       count(*) FILTER (WHERE p IS DISTINCT FROM (SELECT succposet_agg(parent, child)
+                                                  FROM succposet_reduction(p, NULL::bigint))) AS reduction
 FROM built;
 
 -- These come in the same order under every option.

@@ -1,12 +1,15 @@
 /*
- * Arrays of numbers: sorted, packed and blocked, at every width.
+ * Arrays: of numbers sorted, packed and blocked, and of bits with rank.
  */
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdlib.h>
 
 #include "base/sort.h"
 #include "bits/blocked.h"
 #include "bits/packed.h"
+#include "bits/rank.h"
+#include "graphs.h"
 #include "random.h"
 #include "stored.h"
 
@@ -95,6 +98,39 @@ blocked_numbers_come_back(void **state)
 	}
 }
 
+static void
+rank_counts_every_prefix(void **state)
+{
+	const uint32_t lengths[] = {1, 63, 64, 65, 128, 511, 512, 513, 577, 5000};
+	const double densities[] = {0, 0.02, 0.5, 1};
+	TestRandom random = {1};
+
+	for (size_t i = 0; i < sp_lengthof(lengths) * sp_lengthof(densities); i++)
+	{
+		uint32_t bits = lengths[i / sp_lengthof(densities)];
+		uint64_t *set = test_zeroed(sp_words_for(bits), sizeof(uint64_t));
+		uint64_t ones = 0;
+		SpWriter writer = {0};
+		TestStored stored;
+		SpRank rank;
+
+		for (uint32_t bit = 0; bit < bits; bit++)
+			if (test_chance(&random, densities[i % sp_lengthof(densities)]))
+				sp_bit_set(set, bit);
+		sp_rank_write(&writer, set, bits);
+		test_store(&stored, &writer);
+		assert_int_equal(stored.size, sp_rank_bytes(bits));
+		sp_rank_open(&rank, &stored.cursor, bits);
+		for (uint32_t bit = 0; bit < bits; bit++)
+		{
+			ones += sp_bit_test(set, bit);
+			assert_int_equal(sp_rank(&rank, &stored.reader, bit), ones);
+		}
+		test_stored_free(&stored);
+		free(set);
+	}
+}
+
 int
 main(void)
 {
@@ -102,6 +138,7 @@ main(void)
 		cmocka_unit_test(sorting_is_stable),
 		cmocka_unit_test(packed_numbers_come_back),
 		cmocka_unit_test(blocked_numbers_come_back),
+		cmocka_unit_test(rank_counts_every_prefix),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

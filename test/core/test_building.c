@@ -202,7 +202,7 @@ auto_is_near_the_smallest_encoding(void **state)
 
 /* Stops builds ever later, until one ends before it is stopped. */
 static void
-a_build_can_be_cancelled_at_any_check(void **state)
+a_build_can_be_cancelled_early_or_late(void **state)
 {
 	TestGraph graph = test_digraph(100, 300, 6);
 
@@ -259,7 +259,7 @@ main(void)
 		cmocka_unit_test(rows_of_a_value_rebuild_it),
 		cmocka_unit_test(rows_among_some_elements_give_their_order),
 		cmocka_unit_test(auto_is_near_the_smallest_encoding),
-		cmocka_unit_test(a_build_can_be_cancelled_at_any_check),
+		cmocka_unit_test(a_build_can_be_cancelled_early_or_late),
 		cmocka_unit_test(a_forced_encoding_that_cannot_fit_is_refused),
 	};
 

@@ -1,46 +1,12 @@
 /*
- * The chains and matrix encodings alone, with the rank and the chain cover
- * under them.  test_precedes.c checks their answers.
+ * The chains and matrix encodings alone, with the chain cover under them.
+ * test_precedes.c checks their answers.
  */
 #include <stdlib.h>
 
-#include "bits/rank.h"
 #include "graph/chain_cover.h"
 #include "relations.h"
 #include "value_checks.h"
-
-static void
-rank_counts_every_prefix(void **state)
-{
-	const uint32_t lengths[] = {1, 63, 64, 65, 128, 511, 512, 513, 577, 5000};
-	const double densities[] = {0, 0.02, 0.5, 1};
-	TestRandom random = {1};
-
-	for (size_t i = 0; i < sp_lengthof(lengths) * sp_lengthof(densities); i++)
-	{
-		uint32_t bits = lengths[i / sp_lengthof(densities)];
-		uint64_t *set = test_zeroed(sp_words_for(bits), sizeof(uint64_t));
-		uint64_t ones = 0;
-		SpWriter writer = {0};
-		TestStored stored;
-		SpRank rank;
-
-		for (uint32_t bit = 0; bit < bits; bit++)
-			if (test_chance(&random, densities[i % sp_lengthof(densities)]))
-				sp_bit_set(set, bit);
-		sp_rank_write(&writer, set, bits);
-		test_store(&stored, &writer);
-		assert_int_equal(stored.size, sp_rank_bytes(bits));
-		sp_rank_open(&rank, &stored.cursor, bits);
-		for (uint32_t bit = 0; bit < bits; bit++)
-		{
-			ones += sp_bit_test(set, bit);
-			assert_int_equal(sp_rank(&rank, &stored.reader, bit), ones);
-		}
-		test_stored_free(&stored);
-		free(set);
-	}
-}
 
 static void
 make_dag(SpDag *dag, TestGraph graph)
@@ -196,7 +162,6 @@ int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(rank_counts_every_prefix),
 		cmocka_unit_test(the_cover_has_the_fewest_chains),
 		cmocka_unit_test(a_narrow_order_takes_about_2nw_bits),
 		cmocka_unit_test(a_budget_is_kept_to_the_byte),

@@ -91,7 +91,7 @@ check_chain(const SpKeyList *keys)
 }
 
 static void
-integers_with_one_hash(void **state)
+integers_with_one_first_slot(void **state)
 {
 	SpKeyList keys = {.type = SP_KEY_INTEGER};
 
@@ -137,7 +137,7 @@ int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(integers_with_one_hash),
+		cmocka_unit_test(integers_with_one_first_slot),
 		cmocka_unit_test(integers_that_differ_in_high_bits),
 		cmocka_unit_test(texts_with_close_hashes)};
 

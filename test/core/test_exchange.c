@@ -324,7 +324,7 @@ assert_binary_is(const uint8_t *bytes, size_t length, const char *text)
 	}
 }
 
-/* These bytes were worked out by hand from docs/formats.md. */
+/* These bytes follow docs/formats.md. */
 static void
 binary_form_is_fixed(void **state)
 {

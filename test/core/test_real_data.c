@@ -5,7 +5,7 @@
 
 #include "value_checks.h"
 
-/* The counts come from a search that other people wrote. */
+/* The counts come from a plain search that shares no code with the project. */
 typedef struct DataSet
 {
 	const char *name;

@@ -143,7 +143,8 @@ sub sample_queries
 				WHERE shape = s.shape
 					AND CASE WHEN key_type = 'bytea' THEN succposet_has_path(p, a::bytea, b::bytea)
 						ELSE succposet_has_path(p, a, b) END
-					<> (has_path AND (a, b, options) IS DISTINCT FROM ('5', '5', 'self_loops=ignore')))
+					IS DISTINCT FROM
+					(has_path AND (a, b, options) IS DISTINCT FROM ('5', '5', 'self_loops=ignore')))
 			) IS NOT TRUE)
 		FROM sample s;
 		SQL

@@ -34,7 +34,7 @@ sql("CREATE EXTENSION succposet;
 		LATERAL (VALUES (i % 7 + 1, i * 7919 % 1000000 + 1)) AS pair (a, b);
 	VACUUM ANALYZE");
 
-my $wrong = 'SELECT count(*) FROM pairs, large WHERE (p @< ARRAY[a, b]) <> truth';
+my $wrong = 'SELECT count(*) FROM pairs, large WHERE (p @< ARRAY[a, b]) IS DISTINCT FROM truth';
 
 sub first_buffers
 {
@@ -128,9 +128,9 @@ is( sql("$centre
 # the timeouts strike.  The query would never end by itself.
 my $endless = 'SELECT count(*) FROM pairs, large, LATERAL (SELECT generate_series(1, 1e9::int)) AS more (i)
 	WHERE p @< ARRAY[a, (b + i::bigint * 7919) % 1000000];';
-my $cancelled = join '', map { "SET statement_timeout = $_; $endless\n" } 20 .. 39;
+my $cancelled = join '', map { "BEGIN; SET LOCAL statement_timeout = $_; $endless ROLLBACK;\n" } 20 .. 39;
 my ($out, $messages) = with_messages(
-	"SET succposet.cache_size = '1MB'; $cancelled RESET statement_timeout;\n$wrong;
+	"SET succposet.cache_size = '1MB'; $cancelled $wrong;
 	SELECT bytes <= 1048576 FROM succposet_cache_stats()");
 
 cmp_ok(scalar(() = $messages =~ /statement timeout/g), '>=', 20, 'the fetches were cancelled');

@@ -76,10 +76,12 @@ SKIP:
 		'bad input is a soft error');
 	is( $node->safe_psql(
 			'postgres', q{
-			SELECT count(*) FROM generate_series(1, 1000) n
-			WHERE pg_input_is_valid(format('(cycles=error){1->2->%s}', n % 2), 'succposet')
-				OR EXISTS (SELECT FROM pg_backend_memory_contexts WHERE name = 'succposet input' AND n % 100 = 1)}),
-		500,
+			CREATE FUNCTION inputs_open() RETURNS bigint VOLATILE
+			RETURN (SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'succposet input');
+			SELECT count(*) FILTER (WHERE is_valid), sum(still_open) FROM (
+				SELECT pg_input_is_valid(format('(cycles=error){1->2->%s}', n % 2), 'succposet'), inputs_open()
+				FROM generate_series(1, 100) n) AS tried (is_valid, still_open)}),
+		'50|0',
 		'which leaves no memory behind');
 }
 

@@ -119,6 +119,7 @@ for my $late (qr/ edge_\d /, qr/ edge_\d |_statement/)
 	my (@first, @last);
 
 	push @{ / (TABLE DATA|TRIGGER) / && /$late/ ? \@last : \@first }, $_ for @items;
+	die "no item of the dump matches $late" unless @last;
 	unlink "$dumps/order";
 	append_to_file("$dumps/order", join '', @first, @last);
 	client('pg_restore', new_database('reordered'), "--use-list=$dumps/order", "$dumps/custom");

@@ -53,11 +53,11 @@ $new->start;
 is($new->safe_psql('postgres', $catalog), $objects, 'the extension is whole');
 is(samples_digest($new, 'postgres'), $digest, 'values and options are the same');
 check_samples($new, 'postgres', 'values answer as their edges do');
-is( $new->safe_psql(
-		'postgres', qq{
-		SET enable_seqscan = off;
-		SELECT count(*) FROM sample WHERE $kit.succposet_contains(p, '1') AND shape = 'cycles'}),
-	'2',
-	'an expression index is usable');
+
+my $query = "SELECT count(*) FROM sample WHERE $kit.succposet_contains(p, '1') AND shape = 'cycles'";
+like(
+	$new->safe_psql('postgres', "SET enable_seqscan = off; EXPLAIN $query; $query"),
+	qr/ sample_low .*\n2\z/s,
+	'an expression index is used, and finds its rows');
 
 done_testing();

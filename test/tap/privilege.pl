@@ -124,7 +124,7 @@ for my $kit ('public', '"Order Kit"', 'trap')
 	}
 	run_as('owner', 'DROP TABLE item; DROP EXTENSION succposet');
 }
-like($answers, qr/^\(cycles=error\)\{1->2, 2->3\}\n.*\n2\n3\n2\n3$/s, 'those answers are right');
+like($answers, qr/^\(cycles=error\)\{1->2, 2->3\}\n.*\n2\n3\n2\n3$/s, 'the first and last of those answers are right');
 
 # An object that is already there is neither replaced nor adopted.
 like(

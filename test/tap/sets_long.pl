@@ -43,7 +43,8 @@ END
 ok($early > 0 && $late <= $early + 4e6, 'memory does not grow with the rows returned')
   or diag "$early bytes, then $late";
 
-# Repeated like this, each call would run for many minutes.
+# Repeated like this, each call would run for many minutes, so the timeout strikes
+# in some phase of it.  test_interrupts.c checks how soon a single call stops.
 for my $call (
 	'succposet_count_descendants(p, 0)',
 	'succposet_path(p, 0, 400000)',
@@ -54,13 +55,14 @@ for my $call (
 	'succposet_closure(p)')
 {
 	my (undef, $output, $errors) = $node->psql('postgres', <<"END", on_error_stop => 0);
-SET statement_timeout = '20ms';
+BEGIN;
+SET LOCAL statement_timeout = '20ms';
 SELECT count(answer) FROM (SELECT $call AS answer FROM deep, generate_series(1, 100000)) AS s;
-RESET statement_timeout;
+ROLLBACK;
 SELECT succposet_parents(p, 5) FROM deep;
 SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'succposet set';
 END
-	like($errors, qr/canceling statement due to statement timeout/, "$call obeys the timeout");
+	like($errors, qr/canceling statement due to statement timeout/, "$call is cancelled");
 	is($output, "3\n0", 'and leaves the session sound');
 }
 

@@ -8,8 +8,10 @@ setup
   CREATE INDEX ON item (id);
   CREATE TABLE tree AS SELECT succposet_agg(1, i) FROM generate_series(2, 300) AS i WHERE i % 10 <> 0;
   ANALYZE item, tree;
+  CREATE FUNCTION plan_of(query text, OUT plan text) LANGUAGE plpgsql
+  AS $$ BEGIN EXECUTE 'EXPLAIN (FORMAT YAML) ' || query INTO plan; END $$;
 }
-teardown { DROP TABLE item, tree; }
+teardown { DROP TABLE item, tree; DROP FUNCTION plan_of; }
 
 session one
 setup        { BEGIN; }
@@ -20,8 +22,14 @@ session two
 setup        { SET enable_seqscan = off; }
 step index2  { SET enable_indexscan = on; SET enable_bitmapscan = off; }
 step bitmap2 { SET enable_indexscan = off; SET enable_bitmapscan = on; }
+step plan2
+{
+  SELECT plan ~ 'Bitmap' AS bitmap,
+         (plan ~ 'succposet runs') = (current_setting('server_version_num')::int < 170000 AND typbyval) AS runs_where_needed
+  FROM plan_of('UPDATE item SET total = total + 1 WHERE (TABLE tree) @< ARRAY[1, id]'), pg_type WHERE typname = 'int8';
+}
 step update2 { UPDATE item SET total = total + 1 WHERE (TABLE tree) @< ARRAY[1, id]; }
 step check2  { SELECT total, count(*), min(id), max(id) FROM item GROUP BY 1 ORDER BY 1; }
 
-permutation index2 change1 update2 commit1 check2
-permutation bitmap2 change1 update2 commit1 check2
+permutation index2 plan2 change1 update2 commit1 check2
+permutation bitmap2 plan2 change1 update2 commit1 check2

@@ -1,5 +1,6 @@
 # A writer that has waited for a row checks its query again on the new version.
-# The streaming scan must then give its rows, as the function scan would.
+# A set function in FROM must then give its rows, whichever scan the planner
+# has chosen for it.
 
 setup
 {
