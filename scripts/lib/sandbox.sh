@@ -94,6 +94,10 @@ sandbox_create() {
 	sandbox_link_directory "$sharedir/extension"
 	sandbox_link_directory "$sharedir"
 	sandbox_link_directory "$("$PG_CONFIG" --pkglibdir)"
+	# Otherwise the copy would load whichever succposet is installed, or none.
+	[[ $("$sandbox/install$bindir/pg_config" --sharedir) -ef $sandbox/install$sharedir ]] ||
+		die "the server in $bindir cannot be run from a copy; set PG_CONFIG to another," \
+			"or use \"make install\" and \"make installcheck\""
 	chmod -R a+rX "$sandbox/install"
 	mkdir -m 700 "$sandbox/work"
 	give_to_server_user "$sandbox/work"
