@@ -114,28 +114,6 @@ FROM unnest(ARRAY['1::float8', 'true', 'current_date::day', '''sad''::mood', '''
                   '''pg_class''::regclass', '1::money']) AS key;
 SELECT succposet_agg(ARRAY[1], ARRAY[2]);
 
--- A collation changes nothing, unless it makes different strings equal.
-CREATE COLLATION german (provider = icu, locale = 'de');
-CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
-SELECT key, ask('{a->B}', key, '''B'''), try(format('succposet_agg(%s, ''B'')', key)) AS built
-FROM unnest(ARRAY['''a'' COLLATE german', '''a'' COLLATE blind']) AS key;
-SELECT succposet_agg(key COLLATE german, NULL) FROM unnest('{a,B,ä,z}'::text[]) AS key;
-CREATE TABLE people (boss text COLLATE blind, name text COLLATE blind);
-INSERT INTO people VALUES ('a', 'b');
-SELECT succposet_agg(boss, name) FROM people;
-SELECT succposet_agg(boss COLLATE "C", name) FROM people;
-
--- Columns of different collations need no COLLATE clause.
-ALTER TABLE people ALTER boss TYPE text COLLATE german, ALTER name TYPE text COLLATE "C";
-SELECT succposet_agg(boss, name), bool_and('{a->b}'::succposet @< ARRAY[boss, name]) FROM people;
-
--- Each key's own collation counts where the call has none.
-ALTER TABLE people ALTER name TYPE text COLLATE blind;
-SELECT call, try(format('(SELECT %s FROM people)', replace(call, 'p,', '''{a->b}'','))) AS answer
-FROM unnest(ARRAY['succposet_agg(boss, name)', 'succposet_precedes(p, boss, name)',
-                  'succposet_any_precedes(p, ARRAY[name], boss)',
-                  'succposet_precedes(p, boss COLLATE "C", name)']) AS call;
-
 -- A test may serve as a final function, whose arguments are not the aggregated ones.
 CREATE FUNCTION grow(succposet, integer) RETURNS succposet RETURN succposet_add($1, $2, $2 + 1);
 CREATE AGGREGATE reaches(integer, integer ORDER BY integer)

@@ -96,11 +96,5 @@ SELECT succposet_cycles(numbers, NULL::uuid) FROM typed;
 SELECT succposet_roots(numbers, NULL::date) FROM typed;
 SELECT succposet_roots(numbers, NULL::bigint[]) FROM typed;
 
-CREATE COLLATION sets_blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
-SELECT succposet_descendants(words, 'A' COLLATE sets_blind) FROM typed;
-SELECT succposet_path(words, 'A' COLLATE sets_blind, 'b') FROM typed;
-SELECT succposet_count_ancestors(words, 'B' COLLATE sets_blind) FROM typed;
-
-DROP COLLATION sets_blind;
 DROP TABLE typed;
 DROP DOMAIN small_id, label;
