@@ -17,6 +17,7 @@
 #include "fmgr.h"
 #include "storage/lmgr.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "pg/maintain/install.h"
 #include "pg/maintain/lock.h"
@@ -470,6 +471,11 @@ succposet_maintain_ddl(PG_FUNCTION_ARGS)
 	if (strcmp(data->event, "ddl_command_start") == 0)
 		start_command(data->parsetree);
 	else
+	{
+		/* DETACH PARTITION CONCURRENTLY ends without a snapshot. */
+		PushActiveSnapshot(GetTransactionSnapshot());
 		end_command(data->parsetree);
+		PopActiveSnapshot();
+	}
 	PG_RETURN_VOID();
 }

@@ -13,7 +13,6 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 #include "utils/typcache.h"
 
 #include "pg/compat.h"
@@ -361,8 +360,6 @@ sp_rebuild_pending(const SpSetup *setup, SpRebuildCause cause)
 	if (pending->rebuilding || sp_pending_is_empty(pending))
 		return 0;
 
-	/* DETACH PARTITION CONCURRENTLY ends without a snapshot. */
-	PushActiveSnapshot(GetTransactionSnapshot());
 	pending->rebuilding = true;
 	PG_TRY();
 	{
@@ -374,7 +371,6 @@ sp_rebuild_pending(const SpSetup *setup, SpRebuildCause cause)
 		pending->store_depth = -1;
 	}
 	PG_END_TRY();
-	PopActiveSnapshot();
 
 	sp_pending_release(pending);
 	return rows;
