@@ -127,6 +127,9 @@ SELECT try(format('ARRAY(SELECT key FROM succposet_elements(%L, NULL::%s))', p, 
 FROM (VALUES ('{a->b}', 'label'), ('{a->much_too_long}', 'label'),
              ('{1->20}', 'two_digits'), ('{1->200}', 'two_digits'),
              ('{100->149}', 'hundreds'), ('{"spaces      "}', 'label')) AS cases (p, type);
+SELECT try(format('ARRAY(SELECT succposet_roots(%L, NULL::label))', p)) AS listed
+FROM (VALUES ((SELECT succposet_agg('ab'::bytea, NULL))), ((SELECT succposet_agg('abcde'::bytea, NULL))),
+             ('{12->3}'), ('{12345678901->3}')) AS cases (p);
 
 -- A bad argument is no error until the call is run.
 SELECT CASE WHEN k > 5 THEN ARRAY(SELECT succposet_descendants('{1->2}', 'x')) END AS misspelled,

@@ -10,6 +10,7 @@
 #include "parser/parse_coerce.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
@@ -73,6 +74,26 @@ report_unfit_key(SpPoset *poset, uint32 element, const ResultType *result)
 					 is_number ? "bigint" : "text")));
 }
 
+/*
+ * The coercion may round a number or cut off spaces, which makes another key.
+ * Text is not looked up, since it may show a key that text cannot stand for.
+ */
+static Datum
+fit_length(SpPoset *poset, uint32 element, Datum datum,
+		   const ResultType *result)
+{
+	Datum fitted =
+		OidFunctionCall3(result->fit_length, datum,
+						 Int32GetDatum(result->typmod), BoolGetDatum(false));
+	bool is_same = result->key.base == TEXTOID
+					   ? datum_image_eq(fitted, datum, false, -1)
+					   : succposet_find(poset, fitted, result->key) == element;
+
+	if (!is_same)
+		report_unfit_key(poset, element, result);
+	return fitted;
+}
+
 /* SP_NONE gives a datum for the caller to mark as NULL. */
 static inline Datum
 key_datum(SpPoset *poset, uint32 element, ResultType *result)
@@ -84,15 +105,7 @@ key_datum(SpPoset *poset, uint32 element, ResultType *result)
 	if (!succposet_key_datum(poset, element, result->key, &datum))
 		report_unfit_key(poset, element, result);
 	if (unlikely(OidIsValid(result->fit_length)))
-	{
-		datum = OidFunctionCall3(result->fit_length, datum,
-								 Int32GetDatum(result->typmod),
-								 BoolGetDatum(false));
-
-		/* It may round a number or cut off spaces, which makes another key. */
-		if (succposet_find(poset, datum, result->key) != element)
-			report_unfit_key(poset, element, result);
-	}
+		datum = fit_length(poset, element, datum, result);
 	return datum;
 }
 
