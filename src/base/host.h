@@ -1,6 +1,6 @@
 /*
  * What the core needs from the program around it: memory, errors and
- * interrupts.  The server's side is pg/host.c; tests have their own.
+ * interrupts.  The server's side is pg/runtime/host.c; tests have their own.
  *
  * Any of these calls may leave by longjmp.  The core therefore keeps no state
  * outside memory from sp_alloc(), and the host frees that memory wholesale

@@ -9,7 +9,7 @@
 
 #include "pg/planner/copies.h"
 #include "pg/planner/runs.h"
-#include "pg/set_scan.h"
+#include "pg/planner/set_scan.h"
 
 PG_MODULE_MAGIC;
 

@@ -4,7 +4,7 @@
 #ifndef SUCCPOSET_MODULE_H
 #define SUCCPOSET_MODULE_H
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 /* Both in kilobytes. */
 extern int succposet_cache_size;

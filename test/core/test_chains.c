@@ -1,6 +1,6 @@
 /*
  * The chains and matrix encodings alone, with the chain cover under them.
- * test_precedes.c checks their answers.
+ * test_value.c checks their answers.
  */
 #include <stdlib.h>
 

@@ -10,7 +10,7 @@
 
 #include "base/hash.h"
 #include "host.h"
-#include "poset/build.h"
+#include "build/build.h"
 
 #define KEYS 20000
 

@@ -18,7 +18,7 @@
 #include "fixture.h"
 #include "host.h"
 #include "oracle.h"
-#include "poset/format.h"
+#include "value/format.h"
 
 #define FOLDER "test/fixtures/v%d"
 

@@ -4,9 +4,9 @@
 #include "stored.h"
 #include "value_checks.h"
 
-#include "poset/extremes.h"
-#include "poset/paths.h"
-#include "poset/survey.h"
+#include "query/extremes.h"
+#include "query/paths.h"
+#include "query/survey.h"
 
 #define VERTICES 100000
 

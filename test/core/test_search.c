@@ -1,6 +1,6 @@
 /*
  * What the search under index=reduction costs, counted in reads and bytes.
- * test_precedes.c checks its answers.
+ * test_value.c checks its answers.
  */
 #include "stored.h"
 #include "value_checks.h"
@@ -41,8 +41,8 @@ a_forest_needs_no_search_in_either_direction(void **state)
 			test_graph_reverse(&graph);
 		check_case("tree", graph.vertices, 1);
 		build(&value, &graph, SP_ENCODING_AUTO);
-		assert_int_equal(value.poset.labels.kind, direction);
-		assert_int_equal(value.poset.labels.widths[direction][SP_LABEL_NUMBER],
+		assert_int_equal(value.poset.guides.kind, direction);
+		assert_int_equal(value.poset.guides.widths[direction][SP_GUIDE_NUMBER],
 						 0);
 		assert_in_range(mean_reads(&value, &graph), 1, 3);
 		test_value_free(&value);
@@ -51,7 +51,7 @@ a_forest_needs_no_search_in_either_direction(void **state)
 
 /* A row of this matrix would take 32 reads on average, and a column 1,000. */
 static void
-three_layers_take_a_few_cover_tests_and_no_labels(void **state)
+three_layers_take_a_few_cover_tests_and_no_guides(void **state)
 {
 	TestGraph graph = test_kleitman_rothschild(2000, 2);
 	TestValue value;
@@ -72,7 +72,7 @@ many_layers_take_a_few_cover_tests_each(void **state)
 
 	check_case("woven 8", graph.vertices, 3);
 	build(&value, &graph, SP_ENCODING_MATRIX);
-	assert_int_equal(value.poset.labels.kind, SP_LABELS_FULL);
+	assert_int_equal(value.poset.guides.kind, SP_GUIDES_FULL);
 	assert_in_range(mean_reads(&value, &graph), 1, 100);
 	test_value_free(&value);
 }
@@ -81,7 +81,7 @@ many_layers_take_a_few_cover_tests_each(void **state)
 static void
 paths_that_the_sample_misses_are_found(void **state)
 {
-	const uint32_t paths = 4 * SP_LABELS_SAMPLE;
+	const uint32_t paths = 4 * SP_GUIDES_SAMPLE;
 	TestGraph graph = {0};
 	TestValue value;
 
@@ -91,7 +91,7 @@ paths_that_the_sample_misses_are_found(void **state)
 		test_graph_add(&graph, paths + path, 2 * paths + path);
 	}
 	build(&value, &graph, SP_ENCODING_MATRIX);
-	assert_true(value.poset.labels.has_samples);
+	assert_true(value.poset.guides.has_samples);
 	for (uint32_t path = 0; path < paths; path++)
 		for (uint32_t other = path; other <= path + 1; other++)
 			assert_int_equal(
@@ -133,7 +133,7 @@ a_sparse_graph_takes_linear_space(void **state)
 	test_value_free(&value);
 }
 
-/* A search without labels would follow a third of the 50,000 nodes. */
+/* A search without guides would follow a third of the 50,000 nodes. */
 static void
 a_deep_order_is_not_walked(void **state)
 {
@@ -191,7 +191,7 @@ a_search_can_be_cancelled(void **state)
 	test_graph_free(&graph);
 }
 
-/* Wrong labels, samples and covers, even with cycles among them. */
+/* Wrong guides, samples and covers, even with cycles among them. */
 static void
 damage_gives_an_answer_or_an_error(void **state)
 {
@@ -227,7 +227,7 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_forest_needs_no_search_in_either_direction),
-		cmocka_unit_test(three_layers_take_a_few_cover_tests_and_no_labels),
+		cmocka_unit_test(three_layers_take_a_few_cover_tests_and_no_guides),
 		cmocka_unit_test(many_layers_take_a_few_cover_tests_each),
 		cmocka_unit_test(paths_that_the_sample_misses_are_found),
 		cmocka_unit_test(a_relation_is_searched_between_the_ends_alone),

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "poset/by_key.h"
+#include "value/by_key.h"
 
 static char case_name[128];
 

@@ -1,7 +1,7 @@
 /*
  * The binary reader gives an error or a value that is written and read back.
  */
-#include "poset/exchange.h"
+#include "exchange/exchange.h"
 #include "reading.h"
 
 static void

@@ -8,7 +8,7 @@
  */
 #include "base/cpu.h"
 #include "host.h"
-#include "poset/format.h"
+#include "value/format.h"
 #include "queries.h"
 #include "reading.h"
 #include "specimens.h"

@@ -3,7 +3,7 @@
  * print, pack and read back.
  */
 #include "host.h"
-#include "poset/exchange.h"
+#include "exchange/exchange.h"
 #include "reading.h"
 
 typedef struct Parse

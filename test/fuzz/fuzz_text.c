@@ -1,7 +1,7 @@
 /*
  * The text parser gives an error or a value that prints and reads back.
  */
-#include "poset/exchange.h"
+#include "exchange/exchange.h"
 #include "reading.h"
 
 static SpOptions

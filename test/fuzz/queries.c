@@ -3,13 +3,13 @@
  */
 #include "queries.h"
 
-#include "poset/by_key.h"
-#include "poset/arrange.h"
-#include "poset/build.h"
-#include "poset/exchange.h"
-#include "poset/extremes.h"
-#include "poset/paths.h"
-#include "poset/survey.h"
+#include "value/by_key.h"
+#include "query/arrange.h"
+#include "build/build.h"
+#include "exchange/exchange.h"
+#include "query/extremes.h"
+#include "query/paths.h"
+#include "query/survey.h"
 #include "reading.h"
 
 /* Cheap queries are asked about so many elements in turn. */

@@ -5,7 +5,7 @@
 #ifndef FUZZ_QUERIES_H
 #define FUZZ_QUERIES_H
 
-#include "poset/poset.h"
+#include "value/poset.h"
 
 typedef struct FuzzQuestion
 {

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "host.h"
-#include "poset/build.h"
+#include "build/build.h"
 #include "round_trip.h"
 
 typedef struct Reading

@@ -4,8 +4,8 @@
 #ifndef FUZZ_READING_H
 #define FUZZ_READING_H
 
-#include "poset/rows.h"
-#include "poset/options.h"
+#include "order/rows.h"
+#include "order/options.h"
 
 typedef SpOptions (*FuzzReader)(SpRows *rows, const uint8_t *data,
 								size_t size);

@@ -5,7 +5,7 @@
 #ifndef TEST_ROUND_TRIP_H
 #define TEST_ROUND_TRIP_H
 
-#include "poset/exchange.h"
+#include "exchange/exchange.h"
 
 /*
  * Writes both forms and reads them back.  Returns NULL if each gives the same

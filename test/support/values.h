@@ -5,7 +5,7 @@
 #define TEST_VALUES_H
 
 #include "graphs.h"
-#include "poset/build.h"
+#include "build/build.h"
 
 /* Room for the bytes of a generated key. */
 typedef struct TestKeySpace

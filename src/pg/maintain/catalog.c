@@ -25,7 +25,7 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 #include "pg/maintain/catalog.h"
 
 const SpSideInfo sp_sides[2] = {

@@ -21,7 +21,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 #include "pg/maintain/note.h"
 #include "pg/maintain/pending.h"
 

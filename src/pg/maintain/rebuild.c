@@ -15,7 +15,7 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 #include "pg/maintain/lock.h"
 #include "pg/maintain/note.h"
 #include "pg/maintain/pending.h"

@@ -17,7 +17,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 #include "pg/maintain/catalog.h"
 #include "pg/maintain/role.h"
 

@@ -17,7 +17,7 @@
 
 #include "pg/maintain/setup.h"
 
-#include "pg/key.h"
+#include "pg/runtime/key.h"
 
 static void
 take_settings(SpSetup *setup, const SpTrigger *trigger)

@@ -19,8 +19,8 @@
 #include "utils/memutils.h"
 
 #include "base/sort.h"
-#include "pg/value.h"
-#include "poset/reach.h"
+#include "pg/runtime/value.h"
+#include "query/reach.h"
 
 /* For each unit of the statistics target: */
 #define ROWS_SAMPLED 300 /* as for other types */

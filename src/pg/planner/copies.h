@@ -4,7 +4,7 @@
 #ifndef SUCCPOSET_COPIES_H
 #define SUCCPOSET_COPIES_H
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "nodes/pathnodes.h"
 

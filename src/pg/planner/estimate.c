@@ -13,11 +13,11 @@
 #include "utils/numeric.h"
 #include "utils/syscache.h"
 
-#include "pg/key_array.h"
+#include "pg/runtime/key_array.h"
 #include "pg/planner/copies.h"
 #include "pg/planner/statistics.h"
-#include "pg/value.h"
-#include "poset/reach.h"
+#include "pg/runtime/value.h"
+#include "query/reach.h"
 
 /* Of a longer array, this many keys are looked at. */
 #define MOST_STARTS 200

@@ -10,9 +10,9 @@
 #include "utils/memutils.h"
 
 #include "base/sort.h"
-#include "pg/any.h"
-#include "pg/value.h"
-#include "poset/reach.h"
+#include "pg/functions/any.h"
+#include "pg/runtime/value.h"
+#include "query/reach.h"
 
 #define BATCH 256
 

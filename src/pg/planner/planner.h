@@ -17,7 +17,7 @@
 #ifndef SUCCPOSET_PLANNER_H
 #define SUCCPOSET_PLANNER_H
 
-#include "pg/key.h"
+#include "pg/runtime/key.h"
 
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"

@@ -14,7 +14,7 @@
 #ifndef SUCCPOSET_RUNS_H
 #define SUCCPOSET_RUNS_H
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "nodes/extensible.h"
 

@@ -11,7 +11,7 @@
 #ifndef SUCCPOSET_STATISTICS_H
 #define SUCCPOSET_STATISTICS_H
 
-#include "pg/compat.h"
+#include "pg/runtime/compat.h"
 
 #include "graph/graph.h"
 #include "keys/key.h"

@@ -1,0 +1,43 @@
+/*
+ * The session's cache of values that are stored out of line or compressed.
+ *
+ * A value stored out of line is read a page at a time, so a first query costs
+ * a few slices whatever its size.  Once those have cost as much as fetching
+ * the whole would, it is fetched whole, if it fits.
+ *
+ * Space: at most succposet.cache_size.  Time: one probe of a hash table.
+ */
+#ifndef SUCCPOSET_CACHE_H
+#define SUCCPOSET_CACHE_H
+
+#include "pg/runtime/cache_store.h"
+
+/* Each result lasts until the next call of either. */
+extern SpPoset *succposet_cache_external(const struct varlena *pointer);
+extern SpPoset *succposet_cache_compressed(const struct varlena *value);
+
+static inline SpPoset *
+succposet_cache_hit(CacheEntry *entry)
+{
+	succposet_store.hits++;
+	entry->item.recently_used = true;
+	return &entry->poset;
+}
+
+/*
+ * The value that came last, if this TOAST pointer leads to it again; else
+ * NULL. The processor can go on with the result while it checks the pointer.
+ */
+SP_INLINE SpPoset *
+succposet_cache_again(const struct varlena *pointer)
+{
+	CacheEntry *entry = succposet_store.latest;
+
+	if (likely(entry != NULL && entry->checked_in == succposet_store.epoch &&
+			   memcmp(VARDATA_EXTERNAL(pointer), &entry->toast,
+					  sizeof(entry->toast)) == 0))
+		return succposet_cache_hit(entry);
+	return NULL;
+}
+
+#endif

@@ -1,0 +1,309 @@
+/*
+ * The server as the core's host: memory, errors and interrupts.
+ */
+#include "pg/module.h"
+
+#include <sys/mman.h>
+
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/memutils.h"
+
+#include "pg/runtime/host.h"
+#include "pg/runtime/value.h"
+
+#define MAX_KEY_CHARACTERS (SP_MAX_KEY_BYTES / MAX_MULTIBYTE_CHAR_LEN)
+
+#define PAGE_BYTES 4096
+#define HUGE_PAGE_BYTES ((uintptr_t) 2 << 20)
+#define LARGE_BLOCK_BYTES ((size_t) 128 << 20)
+
+/*
+ * A build is known by the name of its memory context, so an error leaves no
+ * state to reset.  Builds do not nest.
+ */
+static const char build_name[] = "succposet build";
+static uint64 held_outside;
+
+static const char unpacking_name[] = "succposet unpacking";
+
+/* The error in flight has a hint already. */
+static bool hinted;
+
+static bool
+is_building(void)
+{
+	return CurrentMemoryContext->name == build_name;
+}
+
+static bool
+is_unpacking(void)
+{
+	return CurrentMemoryContext->name == unpacking_name;
+}
+
+uint64_t
+sp_memory_limit(void)
+{
+	if (is_unpacking())
+		return UINT64_MAX;
+	return (uint64) succposet_build_memory_limit * 1024;
+}
+
+uint64_t
+sp_memory_left(void)
+{
+	uint64 used = 0;
+
+	if (is_building())
+		used = held_outside +
+			   MemoryContextMemAllocated(CurrentMemoryContext, false);
+	return sp_memory_limit() - Min(used, sp_memory_limit());
+}
+
+void
+sp_raise_memory(const char *advice)
+{
+	hinted = true;
+	ereport(
+		ERROR, errcode(ERRCODE_OUT_OF_MEMORY),
+		errmsg("not enough memory to build this succposet value"),
+		errdetail(
+			"It needs more than succposet.build_memory_limit, which is %s.",
+			GetConfigOptionByName("succposet.build_memory_limit", NULL,
+								  false)),
+		advice != NULL
+			? errhint("%s Or raise succposet.build_memory_limit.", advice)
+			: errhint("Raise succposet.build_memory_limit."));
+}
+
+/*
+ * Builds and queries jump all over large arrays.  Huge pages save them most
+ * of their page faults and TLB misses.  It is only advice, and may fail.
+ */
+void
+succposet_prefer_huge_pages(void *block, Size size)
+{
+#ifdef MADV_HUGEPAGE
+	/* The whole mapping, or the kernel would split it and slow repalloc(). */
+	uintptr_t before = (uintptr_t) block % PAGE_BYTES;
+
+	if (size >= 2 * HUGE_PAGE_BYTES)
+		(void) madvise((char *) block - before, size + before, MADV_HUGEPAGE);
+#endif
+}
+
+static void
+check_growth(size_t more)
+{
+	if (is_building() && more > sp_memory_left())
+		sp_raise_memory(NULL);
+}
+
+/*
+ * The system takes up to seconds for each gigabyte that is first touched, and
+ * one copy or one short run of scattered stores can touch a whole block.  So
+ * large blocks that are about to be filled are touched here, where that can be
+ * cancelled.
+ */
+static void
+touch_pages(volatile char *block, size_t from, size_t size)
+{
+	if (size - from < LARGE_BLOCK_BYTES || !(is_building() || is_unpacking()))
+		return;
+	for (size_t at = from; at < size; at += PAGE_BYTES)
+	{
+		sp_check_interrupts();
+		block[at] = 0;
+	}
+}
+
+void *
+sp_alloc(size_t size)
+{
+	void *block;
+
+	check_growth(size);
+	block = palloc_extended(size, MCXT_ALLOC_HUGE);
+	succposet_prefer_huge_pages(block, size);
+	touch_pages(block, 0, size);
+	return block;
+}
+
+void *
+sp_alloc_zero(size_t size)
+{
+	const size_t step = HUGE_PAGE_BYTES;
+	char *block = sp_alloc(size);
+
+	for (; size > step; size -= step)
+	{
+		sp_check_interrupts();
+		memset(block + size - step, 0, step);
+	}
+	return memset(block, 0, size);
+}
+
+void *
+sp_realloc(void *pointer, size_t size)
+{
+	size_t held;
+
+	if (pointer == NULL)
+		return sp_alloc(size);
+	held = GetMemoryChunkSpace(pointer);
+	check_growth(size - Min(size, held));
+	pointer = repalloc_huge(pointer, size);
+	succposet_prefer_huge_pages(pointer, size);
+
+	/* A smaller step is an array's spare room, which may never be used. */
+	if (size > 2 * held)
+		touch_pages(pointer, held, size);
+	return pointer;
+}
+
+void
+sp_free(void *pointer)
+{
+	if (pointer != NULL)
+		pfree(pointer);
+}
+
+void
+sp_check_interrupts(void)
+{
+	CHECK_FOR_INTERRUPTS();
+}
+
+/* The core cuts messages by bytes; the client must get whole characters. */
+static int
+whole_length(const char *text)
+{
+	return pg_encoding_verifymbstr(GetDatabaseEncoding(), text,
+								   (int) strlen(text));
+}
+
+void
+sp_host_raise(SpError error, const char *message, const char *detail,
+			  const char *hint)
+{
+	static const int codes[] = {
+		[SP_ERROR_SYNTAX] = ERRCODE_INVALID_TEXT_REPRESENTATION,
+		[SP_ERROR_BINARY] = ERRCODE_INVALID_BINARY_REPRESENTATION,
+		[SP_ERROR_PARAMETER] = ERRCODE_INVALID_PARAMETER_VALUE,
+		[SP_ERROR_RANGE] = ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE,
+		[SP_ERROR_KEY_TYPE] = ERRCODE_DATATYPE_MISMATCH,
+		[SP_ERROR_CYCLE] = ERRCODE_CHECK_VIOLATION,
+		[SP_ERROR_LIMIT] = ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+		[SP_ERROR_UNSUPPORTED] = ERRCODE_FEATURE_NOT_SUPPORTED,
+		[SP_ERROR_DAMAGED] = ERRCODE_DATA_CORRUPTED};
+
+	ereport(ERROR, errcode(codes[error]),
+			errmsg_internal("%.*s", whole_length(message), message),
+			detail ? errdetail_internal("%.*s", whole_length(detail), detail)
+				   : 0,
+			hint ? errhint("%.*s", whole_length(hint), hint) : 0);
+}
+
+MemoryContext
+succposet_begin_unpacking(void)
+{
+	return MemoryContextSwitchTo(AllocSetContextCreateInternal(
+		CurrentMemoryContext, unpacking_name, ALLOCSET_DEFAULT_SIZES));
+}
+
+MemoryContext
+succposet_begin_build(void)
+{
+	held_outside = 0;
+	return MemoryContextSwitchTo(AllocSetContextCreateInternal(
+		CurrentMemoryContext, build_name, ALLOCSET_DEFAULT_SIZES));
+}
+
+void
+succposet_count_memory(uint64 bytes)
+{
+	held_outside += bytes;
+}
+
+void
+succposet_end_build(MemoryContext outer)
+{
+	Assert(is_building());
+	MemoryContextDelete(MemoryContextSwitchTo(outer));
+}
+
+/* SQL_ASCII declares nothing, and UTF-8 is the likeliest. */
+static uint32
+count_characters(SpKey key)
+{
+	uint32 count = 0;
+
+	if (GetDatabaseEncoding() != PG_SQL_ASCII)
+		return pg_mbstrlen_with_len((const char *) key.bytes,
+									(int) key.length);
+	for (uint32 i = 0; i < key.length; i++)
+		count += (key.bytes[i] & 0xc0) != 0x80;
+	return count;
+}
+
+/* Counted in characters, a key that is taken here is taken in any encoding. */
+static void
+check_text_keys(const SpKeyList *keys)
+{
+	if (keys->type != SP_KEY_TEXT || keys->data.length <= MAX_KEY_CHARACTERS)
+		return;
+	for (uint32 i = 0; i < keys->count; i++)
+	{
+		SpKey key = sp_key_list_get(keys, i);
+
+		CHECK_FOR_INTERRUPTS();
+		if (key.length > MAX_KEY_CHARACTERS &&
+			count_characters(key) > MAX_KEY_CHARACTERS)
+			ereport(
+				ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg(
+					"key of %u characters is longer than the limit of %u characters",
+					count_characters(key), MAX_KEY_CHARACTERS),
+				errhint("Use a digest or a serial number as the key."));
+	}
+}
+
+/* For when the system refuses memory before our own limit does. */
+static void
+hint_at_smaller_build(void *argument)
+{
+	const SpOptions *options = argument;
+
+	if (geterrcode() != ERRCODE_OUT_OF_MEMORY || hinted)
+		return;
+	if (options->index == SP_INDEX_REDUCTION)
+		errhint("Split the hierarchy into several values.");
+	else
+		errhint(
+			"Build with %sindex=reduction, which stores the covers without the closure.",
+			options->encoding == SP_ENCODING_AUTO ? ""
+												  : "encoding=auto, or with ");
+}
+
+Datum
+succposet_finish_build(MemoryContext outer, const SpRows *rows,
+					   SpOptions options)
+{
+	ErrorContextCallback callback = {error_context_stack,
+									 hint_at_smaller_build, &options};
+
+	/* As it grows, the buffer stays in the context where it began. */
+	SpBuffer out = {MemoryContextAlloc(outer, 2 * (Size) VARHDRSZ), VARHDRSZ,
+					2 * (Size) VARHDRSZ};
+
+	check_text_keys(&rows->table.keys);
+	hinted = false;
+	error_context_stack = &callback;
+	sp_build(&out, rows, options);
+	error_context_stack = callback.previous;
+	succposet_end_build(outer);
+	SET_VARSIZE(out.data, out.length);
+	return PointerGetDatum(out.data);
+}
