@@ -1,25 +1,15 @@
 /*
  * Loading of the extension.
  */
-#include "pg/module.h"
-
-#include <limits.h>
-
-#include "utils/guc.h"
+#include "pg/runtime/compat.h"
 
 #include "pg/planner/copies.h"
 #include "pg/planner/runs.h"
 #include "pg/planner/set_scan.h"
+#include "pg/runtime/cache.h"
+#include "pg/runtime/settings.h"
 
 PG_MODULE_MAGIC;
-
-#define DEFAULT_CACHE_SIZE (128 * 1024)
-#define DEFAULT_BUILD_MEMORY_LIMIT (4 * 1024 * 1024)
-
-int succposet_cache_size = DEFAULT_CACHE_SIZE;
-int succposet_build_memory_limit =
-	Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES);
-bool succposet_enable_runs = true;
 
 #if PG_VERSION_NUM < 160000
 extern PGDLLEXPORT void _PG_init(void);
@@ -28,25 +18,7 @@ extern PGDLLEXPORT void _PG_init(void);
 void
 _PG_init(void)
 {
-	DefineCustomIntVariable(
-		"succposet.cache_size",
-		"Sets the most memory that a session keeps stored succposet values in.",
-		"A larger value is read piece by piece.", &succposet_cache_size,
-		DEFAULT_CACHE_SIZE, 64, MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL,
-		succposet_cache_resize, NULL);
-	DefineCustomIntVariable(
-		"succposet.build_memory_limit",
-		"Sets the most memory that building one succposet value may take.",
-		"A build that needs more fails before it takes the memory.",
-		&succposet_build_memory_limit,
-		Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES), 64, MAX_KILOBYTES,
-		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
-	DefineCustomBoolVariable(
-		"succposet.enable_runs",
-		"Enables the planner's use of ranges for consecutive integer keys.",
-		"This has no effect from PostgreSQL 17 on.", &succposet_enable_runs,
-		true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL, NULL);
-	MarkGUCPrefixReserved("succposet");
+	succposet_settings_init(succposet_cache_resize);
 	succposet_cache_init();
 	succposet_copies_init();
 	succposet_runs_init();

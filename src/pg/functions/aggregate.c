@@ -9,6 +9,7 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
+#include "pg/runtime/build.h"
 #include "pg/runtime/value.h"
 
 typedef struct State

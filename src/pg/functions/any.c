@@ -12,11 +12,11 @@
 #include "pg/functions/any.h"
 
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
-#include "pg/planner/planner.h"
 #include "pg/runtime/value.h"
 #include "query/reach.h"
 
@@ -76,6 +76,21 @@ succposet_find_nodes(SpPoset *poset, const KeyArray *keys, SpVector *nodes)
 	}
 }
 
+/* Has planner/simplify.c marked an argument as the same all through a query?
+ */
+static bool
+is_marked_fixed(const Node *argument)
+{
+	const Node *marked;
+
+	if (!IsA(argument, RelabelType))
+		return false;
+	marked = (const Node *) ((const RelabelType *) argument)->arg;
+	return IsA(marked, Param) && exprType(marked) == exprType(argument) &&
+		   exprTypmod(marked) == exprTypmod(argument) &&
+		   exprCollation(marked) == exprCollation(argument);
+}
+
 /*
  * A parameter holds still during a query.  But PL/pgSQL evaluates a plain
  * expression again and again in one state, with its variables as parameters;
@@ -88,7 +103,7 @@ is_fixed(const Node *array, bool in_query)
 		return true;
 	if (IsA(array, Param))
 		return in_query && ((const Param *) array)->paramkind == PARAM_EXTERN;
-	return in_query && succposet_is_marked_fixed(array);
+	return in_query && is_marked_fixed(array);
 }
 
 static AnyCall *

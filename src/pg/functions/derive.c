@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "pg/runtime/build.h"
 #include "pg/runtime/value.h"
 
 /* Adds an argument's rows, and returns its options. */

@@ -7,6 +7,7 @@
 #include "common/hashfn.h"
 #include "utils/memutils.h"
 
+#include "build/build.h"
 #include "pg/runtime/host.h"
 
 static uint64

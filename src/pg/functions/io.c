@@ -2,6 +2,7 @@
  * The type's input and output functions.  exchange/exchange.h has the two
  * forms.
  */
+#include "pg/runtime/build.h"
 #include "pg/runtime/value.h"
 
 #include "catalog/pg_conversion.h"
@@ -15,7 +16,6 @@
 #include "nodes/miscnodes.h"
 #endif
 
-#include "pg/runtime/host.h"
 #include "exchange/exchange.h"
 
 PG_FUNCTION_INFO_V1(succposet_in);

@@ -1,6 +1,7 @@
 /*
  * What the planner learns about the tests of a value.
  *
+ *	recognize.c	 tells which test a call is
  *	simplify.c	 p @< ARRAY[a, b]  becomes  succposet_precedes(p, a, b)
  *	index.c		 which becomes  b = ANY (<the keys under a>)  on a btree
  *	index_keys.c makes those keys when the scan starts
@@ -53,7 +54,7 @@ typedef struct ReachEstimate
 	double elements; /* of the value, or 0 if it may be one of several */
 } ReachEstimate;
 
-/* support.c */
+/* recognize.c */
 extern TestKind succposet_test_kind(Oid function);
 
 /* Reads a test with argument 1 or 2 as its key.  False for an array. */
@@ -66,9 +67,6 @@ extern Oid succposet_sibling_function(Oid sibling, const char *name, Oid first,
 
 /* simplify.c */
 extern Node *succposet_simplify(SupportRequestSimplify *request);
-
-/* Has the planner found that an argument is the same all through a query? */
-extern bool succposet_is_marked_fixed(const Node *argument);
 
 /* index.c */
 extern List *succposet_index_condition(SupportRequestIndexCondition *request);

@@ -10,7 +10,7 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
-#include "pg/module.h"
+#include "pg/runtime/settings.h"
 #include "pg/planner/planner.h"
 
 /* With fewer, planning and starting another node costs what it saves. */

@@ -177,19 +177,6 @@ mark_if_fixed(PlannerInfo *root, Node *array)
 									COERCE_IMPLICIT_CAST);
 }
 
-bool
-succposet_is_marked_fixed(const Node *argument)
-{
-	const Node *marked;
-
-	if (!IsA(argument, RelabelType))
-		return false;
-	marked = (const Node *) ((const RelabelType *) argument)->arg;
-	return IsA(marked, Param) && exprType(marked) == exprType(argument) &&
-		   exprTypmod(marked) == exprTypmod(argument) &&
-		   exprCollation(marked) == exprCollation(argument);
-}
-
 /*
  * A call like "model", but with no input collation.  Keys are compared byte by
  * byte, and postgres_fdw keeps a call that seems to need a collation.

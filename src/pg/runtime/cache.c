@@ -17,8 +17,8 @@
 #include "access/xact.h"
 #include "funcapi.h"
 
-#include "pg/runtime/cache_store.h"
-#include "pg/module.h"
+#include "pg/runtime/host.h"
+#include "pg/runtime/settings.h"
 
 /* Rough costs in nanoseconds; only their ratios matter. */
 #define COST_OF_SLICE 4000

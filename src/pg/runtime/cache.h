@@ -12,6 +12,11 @@
 
 #include "pg/runtime/cache_store.h"
 
+extern void succposet_cache_init(void);
+
+/* The assign hook of succposet.cache_size. */
+extern void succposet_cache_resize(int kilobytes, void *extra);
+
 /* Each result lasts until the next call of either. */
 extern SpPoset *succposet_cache_external(const struct varlena *pointer);
 extern SpPoset *succposet_cache_compressed(const struct varlena *value);

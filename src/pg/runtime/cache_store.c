@@ -5,7 +5,7 @@
 
 #include "utils/memutils.h"
 
-#include "pg/module.h"
+#include "pg/runtime/settings.h"
 
 /* What the allocator adds to a block of its own. */
 #define BLOCK_OVERHEAD 96

@@ -1,12 +1,10 @@
 /*
- * From a Datum to an opened value, and from rows to a Datum.
+ * From a Datum to an opened value.
  */
 #ifndef SUCCPOSET_VALUE_H
 #define SUCCPOSET_VALUE_H
 
 #include "pg/runtime/cache.h"
-
-#include "build/build.h"
 
 extern SpPoset *succposet_open_any(Datum value);
 
@@ -35,22 +33,5 @@ succposet_open(Datum value)
 
 /* Opens a detoasted copy, which lasts as long as the memory context. */
 extern SpPoset *succposet_open_whole(Datum value);
-
-/*
- * Switches to a new memory context in which the core's allocations count
- * against succposet.build_memory_limit.  Returns the context before, which is
- * its parent.
- */
-extern MemoryContext succposet_begin_build(void);
-
-/* Counts memory that the build holds elsewhere against its limit. */
-extern void succposet_count_memory(uint64 bytes);
-
-/* Switches back, and frees all that was allocated since. */
-extern void succposet_end_build(MemoryContext outer);
-
-/* Builds the value in "outer", then calls succposet_end_build(). */
-extern Datum succposet_finish_build(MemoryContext outer, const SpRows *rows,
-									SpOptions options);
 
 #endif

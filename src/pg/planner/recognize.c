@@ -1,0 +1,57 @@
+/*
+ * Tells which test a call is, and finds the extension's other functions.
+ */
+#include "pg/planner/planner.h"
+
+#include "catalog/pg_proc.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+TestKind
+succposet_test_kind(Oid function)
+{
+	static const char *const names[] = {
+		[TEST_CHAIN] = "succposet_precedes_chain",
+		[TEST_PRECEDES] = "succposet_precedes",
+		[TEST_HAS_PATH] = "succposet_has_path",
+		[TEST_ANY_PRECEDES] = "succposet_any_precedes",
+		[TEST_PRECEDES_ANY] = "succposet_precedes_any"};
+	const char *name = get_func_name(function);
+
+	for (size_t kind = TEST_CHAIN; name != NULL && kind < lengthof(names);
+		 kind++)
+	{
+		if (strcmp(name, names[kind]) == 0)
+			return (TestKind) kind;
+	}
+	return TEST_OTHER;
+}
+
+bool
+succposet_read_test(TestKind kind, List *args, int key_argument,
+					ReachTest *test)
+{
+	if (kind == TEST_OTHER || kind == TEST_CHAIN || list_length(args) != 3 ||
+		key_argument < 1 || (kind == TEST_ANY_PRECEDES && key_argument == 1) ||
+		(kind == TEST_PRECEDES_ANY && key_argument == 2))
+		return false;
+	test->value = linitial(args);
+	test->key = list_nth(args, key_argument);
+	test->start = list_nth(args, 3 - key_argument);
+	test->direction = key_argument == 2 ? SP_DOWN : SP_UP;
+	return true;
+}
+
+/* By the exact signature, so that nothing else in the schema can stand in. */
+Oid
+succposet_sibling_function(Oid sibling, const char *name, Oid first,
+						   Oid second, Oid third)
+{
+	Oid types[] = {first, second, third};
+
+	return GetSysCacheOid3(
+		PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+		PointerGetDatum(buildoidvector(types, lengthof(types))),
+		ObjectIdGetDatum(get_func_namespace(sibling)));
+}
