@@ -1,19 +1,19 @@
 # The extension is built by PGXS.  docs/development.md describes every target.
 
 EXTENSION = succposet
-EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" succposet.control)
 
-SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c src/*/*/*/*.c))
 CORE_SOURCES := $(filter-out src/pg/%,$(SOURCES))
-SCRIPT_PARTS := $(sort $(wildcard sql/install/*.sql))
-SCRIPT := sql/$(EXTENSION)--$(EXTVERSION).sql
+
+# Each folder of sql/ is one script: sql/1.0--1.1/ makes succposet--1.0--1.1.sql.
+SCRIPTS := $(patsubst sql/%/,sql/$(EXTENSION)--%.sql,$(wildcard sql/[0-9]*/))
 
 EDGE_FOLDER := $(or $(DATA),$(SUCCPOSET_DATA))
 
 MODULE_big = succposet
 OBJS = $(SOURCES:.c=.o)
-override DATA = $(wildcard sql/$(EXTENSION)--*--*.sql)
-DATA_built = $(SCRIPT)
+override DATA =
+DATA_built = $(SCRIPTS)
 EXTRA_CLEAN = build $(OBJS:.o=.d)
 
 PG_CPPFLAGS = -Isrc
@@ -59,9 +59,9 @@ clean:
 	rm -rf $(EXTRA_CLEAN)
 endif
 
-$(SCRIPT): $(SCRIPT_PARTS) $(wildcard sql/install)
-	@mkdir -p $(@D)
-	awk 'FNR == 1 && NR > 1 { print "" } { print }' $(SCRIPT_PARTS) </dev/null >$@
+.SECONDEXPANSION:
+$(SCRIPTS): sql/$(EXTENSION)--%.sql: sql/% $$(wildcard sql/$$*/*.sql)
+	awk 'FNR == 1 && NR > 1 { print "" } { print }' $(sort $(filter %.sql,$^)) </dev/null >$@
 
 $(REGRESS_PREP):
 	mkdir -p $@
