@@ -4,7 +4,7 @@
 SUITES = core regress isolation tap fuzz
 
 .PHONY: demo psql test $(SUITES:%=test-%) test-valgrind test-noavx \
-	test-packages format lint dist deb bench bench-docs
+	test-packages test-versions format lint dist deb bench bench-docs
 
 demo:
 	@scripts/install-packages demo
@@ -29,6 +29,10 @@ test-valgrind test-noavx: test-%:
 test-packages:
 	@scripts/install-packages dist deb
 	@scripts/run-tests packages
+
+test-versions:
+	@scripts/install-packages test
+	@scripts/other-versions
 
 format:
 	@scripts/lint --fix $(FILES)

@@ -14,7 +14,8 @@ die() {
 
 # Make targets of the project, whatever make called this script.
 build() {
-	MAKEFLAGS='' make -s --no-print-directory -C "$root" -j "$JOBS" "$@" >&2
+	MAKEFLAGS='' make -s --no-print-directory -C "$root" -j "$JOBS" \
+		${BUILD_CC:+"CC=$BUILD_CC"} "$@" >&2
 }
 
 # Print the folder of real edge files, or nothing if there is none.

@@ -6,9 +6,13 @@
 # the extension can be put into without touching the system's.
 #
 #   $sandbox/install   the relocated server
+#   $sandbox/release   another, with release 1.0 in it, if a test needs that
 #   $sandbox/work      clusters, sockets and logs; only their user may enter
+#
+# A server that is itself thrown away ($SERVER_IS_PRIVATE) is used in place.
 
 sandbox=
+destination=
 
 # Run a command as the user that owns the servers, since root cannot.
 as_server_user() {
@@ -57,13 +61,13 @@ sandbox_make_directory() {
 	die "found no temporary directory to run a server from; set TMPDIR"
 }
 
-# Fill a directory's twin in the sandbox with links to its entries, leaving
-# out any installed succposet and whatever is already there.
-sandbox_link_directory() {
-	local twin=$sandbox/install$1 entry entries=()
+# link_directory ROOT DIRECTORY fills the directory's twin under ROOT with links
+# to its entries, leaving out any installed succposet and whatever is there.
+link_directory() {
+	local twin=$1$2 entry entries=()
 
 	mkdir -p "$twin"
-	for entry in "$1"/*; do
+	for entry in "$2"/*; do
 		if [[ ${entry##*/} != succposet* && ! -e $twin/${entry##*/} ]]; then
 			entries+=("$entry")
 		fi
@@ -71,14 +75,31 @@ sandbox_link_directory() {
 	ln -s "${entries[@]}" "$twin"
 }
 
+# Copy the server, without the extension, to under a directory.
+copy_server() {
+	local bindir sharedir
+
+	bindir=$("$PG_CONFIG" --bindir)
+	sharedir=$("$PG_CONFIG" --sharedir)
+	mkdir -p "$1$bindir"
+	cp "$bindir"/{postgres,initdb,psql,pgbench,createdb,dropdb,vacuumdb,reindexdb,pg_*} "$1$bindir"
+	link_directory "$1" "$sharedir/extension"
+	link_directory "$1" "$sharedir"
+	link_directory "$1" "$("$PG_CONFIG" --pkglibdir)"
+	# Otherwise the copy would load whichever succposet is installed, or none.
+	[[ $("$1$bindir/pg_config" --sharedir) -ef $1$sharedir ]] ||
+		die "the server in $bindir cannot be run from a copy; set PG_CONFIG to another," \
+			"or use \"make install\" and \"make installcheck\""
+	chmod -R a+rX "$1"
+}
+
 # Stage the server without the extension, and put it first in PATH.
 sandbox_create() {
-	local bindir sharedir name
+	local bindir name
 
 	# From here on "pg_config" would find the copy.
 	PG_CONFIG=$(command -v "$PG_CONFIG") || die "pg_config was not found; set PG_CONFIG"
 	bindir=$("$PG_CONFIG" --bindir)
-	sharedir=$("$PG_CONFIG" --sharedir)
 	[[ -x $bindir/postgres ]] || die "there is no PostgreSQL server in $bindir"
 
 	sandbox_make_directory
@@ -88,17 +109,10 @@ sandbox_create() {
 	trap 'exit 141' PIPE
 	trap 'exit 143' TERM
 
-	mkdir -p "$sandbox/install$bindir"
-	cp "$bindir"/{postgres,initdb,psql,pgbench,createdb,dropdb,vacuumdb,reindexdb,pg_*} \
-		"$sandbox/install$bindir"
-	sandbox_link_directory "$sharedir/extension"
-	sandbox_link_directory "$sharedir"
-	sandbox_link_directory "$("$PG_CONFIG" --pkglibdir)"
-	# Otherwise the copy would load whichever succposet is installed, or none.
-	[[ $("$sandbox/install$bindir/pg_config" --sharedir) -ef $sandbox/install$sharedir ]] ||
-		die "the server in $bindir cannot be run from a copy; set PG_CONFIG to another," \
-			"or use \"make install\" and \"make installcheck\""
-	chmod -R a+rX "$sandbox/install"
+	if [[ -z ${SERVER_IS_PRIVATE:-} ]]; then
+		destination=$sandbox/install
+		copy_server "$destination"
+	fi
 	mkdir -m 700 "$sandbox/work"
 	give_to_server_user "$sandbox/work"
 
@@ -106,14 +120,33 @@ sandbox_create() {
 	for name in "${!PG@}"; do
 		[[ $name == PG_* ]] || unset "$name"
 	done
-	export sandbox PATH=$sandbox/install$bindir:$PATH
+	export sandbox PATH=$destination$bindir:$PATH
 	export PGHOST=$sandbox/work PGPORT=5432 PSQLRC=/dev/null
 }
 
 # Build the extension and install it into the sandbox.
 sandbox_install() {
 	build all
-	build install DESTDIR="$sandbox/install"
+	build install DESTDIR="$destination"
+}
+
+# Stage a second server with release 1.0, built from git's history, and set
+# $SUCCPOSET_RELEASE to the directory that holds its bin/.  Does nothing where
+# that history is missing.
+sandbox_install_release() {
+	local commit=764d341 tree
+
+	git -C "${root:?}" cat-file -e "$commit^{commit}" 2>/dev/null || return 0
+	tree=$root/build/release/$("$PG_CONFIG" --configure --version | cksum | cut -d ' ' -f 1)
+	if [[ ! -f $tree/Makefile ]]; then
+		mkdir -p "$tree"
+		git -C "$root" archive "$commit" | tar -x -C "$tree"
+	fi
+	copy_server "$sandbox/release"
+	build -C "$tree" all
+	build -C "$tree" install DESTDIR="$sandbox/release"
+	SUCCPOSET_RELEASE=$sandbox/release$(dirname "$("$PG_CONFIG" --bindir)")
+	export SUCCPOSET_RELEASE
 }
 
 # Start a cluster that listens on a private socket alone.  Arguments are lines

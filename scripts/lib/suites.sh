@@ -141,6 +141,20 @@ suite_isolation() {
 	run_driver isolation isolation/pg_isolation_regress test/isolation
 }
 
+# Both of those, the way that PGXS runs them.
+suite_installcheck() {
+	local log=build/installcheck.log status=0
+
+	sandbox_create
+	sandbox_install
+	cluster_start "max_prepared_transactions = 4"
+	build -j 1 -k installcheck >"$log" 2>&1 || status=$?
+	cluster_stop
+	((status == 0)) || cat build/{regress,isolation}/regression.diffs 2>/dev/null | head -n 200 || true
+	record "installcheck" "$(count '(^|\.\.\. )ok .* ms$' "$log")" \
+		"$(count '(^not ok|\.\.\. FAILED) .* ms$' "$log")" 0 "$status" "$log"
+}
+
 # The regression suite on a CPU with no AVX, SSE4 or POPCNT.
 suite_noavx() {
 	[[ $(uname -m) == x86_64 ]] || die "the noavx suite needs an x86-64 machine"
@@ -195,6 +209,9 @@ suite_tap() {
 	((${#tests[@]} > 0)) || return 0
 	sandbox_create
 	sandbox_install
+	if [[ " ${tests[*]} " == *' upgrade '* && -z ${SERVER_IS_PRIVATE:-} ]]; then
+		sandbox_install_release
+	fi
 
 	mkdir -p build/tap "$sandbox/work/tree"
 	for entry in README.md succposet.control docs sql test; do
@@ -208,7 +225,7 @@ suite_tap() {
 	give_to_server_user "$sandbox/work"
 
 	pgxs_tests=$(dirname "$("$PG_CONFIG" --pgxs)")/../test
-	export PERL5LIB=$pgxs_tests/perl:$sandbox/work/tree/test/lib${PERL5LIB:+:$PERL5LIB}
+	export PERL5LIB=${TAP_MODULES:-$pgxs_tests/perl}:$sandbox/work/tree/test/lib${PERL5LIB:+:$PERL5LIB}
 	export PG_REGRESS=$pgxs_tests/regress/pg_regress TMPDIR=$sandbox/work
 	export PG_TEST_PORT_DIR=$sandbox/work/ports LANG=C.UTF-8
 	unset "${!LC_@}"
