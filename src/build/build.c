@@ -128,5 +128,5 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 	sp_free(marked);
 	sp_free(element_of);
 	sp_order_free(&order);
-	sp_format_write(out, sections, options, digest);
+	sp_format_write(out, sections, options, 0, digest);
 }

@@ -12,17 +12,19 @@ typedef enum OptionId
 	OPTION_INDEX,
 	OPTION_CYCLES,
 	OPTION_SELF_LOOPS,
+	OPTION_EDGES,
 	OPTION_COUNT
 } OptionId;
 
 /* Each list ends in NULL.  A value's position is its number in SpOptions. */
-static const char *const option_names[] = {"encoding", "index", "cycles",
-										   "self_loops", NULL};
+static const char *const option_names[] = {"encoding",   "index", "cycles",
+										   "self_loops", "edges", NULL};
 static const char *const option_values[OPTION_COUNT][6] = {
 	[OPTION_ENCODING] = {"auto", "intervals", "biclique", "chains", "matrix"},
 	[OPTION_INDEX] = {"closure", "reduction", "both"},
 	[OPTION_CYCLES] = {"allow", "error"},
-	[OPTION_SELF_LOOPS] = {"keep", "ignore"}};
+	[OPTION_SELF_LOOPS] = {"keep", "ignore"},
+	[OPTION_EDGES] = {"reduce", "keep"}};
 
 typedef struct Slice
 {
@@ -161,7 +163,7 @@ parse_option(Slice item, int chosen[OPTION_COUNT])
 SpOptions
 sp_options_parse(const char *text, size_t length)
 {
-	int chosen[OPTION_COUNT] = {-1, -1, -1, -1};
+	int chosen[OPTION_COUNT] = {-1, -1, -1, -1, -1};
 	Slice rest;
 
 	if (length == 0)
@@ -189,20 +191,21 @@ sp_options_parse(const char *text, size_t length)
 						   (SpEncodingId) sp_max(chosen[OPTION_ENCODING], 0),
 					   .index = (SpIndex) sp_max(chosen[OPTION_INDEX], 0),
 					   .refuse_cycles = chosen[OPTION_CYCLES] > 0,
-					   .ignore_self_loops = chosen[OPTION_SELF_LOOPS] > 0};
+					   .ignore_self_loops = chosen[OPTION_SELF_LOOPS] > 0,
+					   .keep_edges = chosen[OPTION_EDGES] > 0};
 }
 
 void
 sp_options_print(SpBuffer *out, SpOptions options, bool all)
 {
-	const int chosen[OPTION_COUNT] = {options.encoding, options.index,
-									  options.refuse_cycles,
-									  options.ignore_self_loops};
+	const int chosen[OPTION_COUNT] = {
+		options.encoding, options.index, options.refuse_cycles,
+		options.ignore_self_loops, options.keep_edges};
 	const char *separator = "";
 
 	for (int option = 0; option < OPTION_COUNT; option++)
 	{
-		if (chosen[option] == 0 && !all)
+		if (chosen[option] == 0 && (!all || option == OPTION_EDGES))
 			continue;
 		sp_buffer_add_string(out, separator);
 		sp_buffer_add_string(out, option_names[option]);
@@ -218,13 +221,14 @@ sp_encoding_name(SpEncodingId id)
 	return option_values[OPTION_ENCODING][id];
 }
 
-/* From the lowest bit: encoding (3), index (2), cycles, self_loops, zero. */
+/* From the lowest bit: encoding (3), index (2), cycles, self_loops, edges. */
 uint8_t
 sp_options_pack(SpOptions options)
 {
 	return (uint8_t) (options.encoding | options.index << 3 |
 					  options.refuse_cycles << 5 |
-					  options.ignore_self_loops << 6);
+					  options.ignore_self_loops << 6 |
+					  options.keep_edges << 7);
 }
 
 bool
@@ -233,11 +237,12 @@ sp_options_unpack(uint8_t byte, SpOptions *options)
 	int encoding = byte & 7;
 	int index = (byte >> 3) & 3;
 
-	if (encoding > SP_ENCODING_MATRIX || index > SP_INDEX_BOTH || byte >= 0x80)
+	if (encoding > SP_ENCODING_MATRIX || index > SP_INDEX_BOTH)
 		return false;
 	*options = (SpOptions){.encoding = (SpEncodingId) encoding,
 						   .index = (SpIndex) index,
 						   .refuse_cycles = (byte >> 5) & 1,
-						   .ignore_self_loops = (byte >> 6) & 1};
+						   .ignore_self_loops = (byte >> 6) & 1,
+						   .keep_edges = byte >> 7};
 	return true;
 }

@@ -20,12 +20,16 @@ typedef struct SpOptions
 	SpIndex index;
 	bool refuse_cycles;     /* cycles=error */
 	bool ignore_self_loops; /* self_loops=ignore */
+	bool keep_edges;        /* edges=keep */
 } SpOptions;
 
 /* Reads "name=value, ...", in any letter case and spacing. */
 extern SpOptions sp_options_parse(const char *text, size_t length);
 
-/* Appends the options that are not defaults, or with "all" every one. */
+/*
+ * Appends the options that are not defaults.  With "all" it appends the rest
+ * too, but for edges=reduce, which release 1.0 could not read.
+ */
 extern void sp_options_print(SpBuffer *out, SpOptions options, bool all);
 
 extern const char *sp_encoding_name(SpEncodingId id);

@@ -36,9 +36,15 @@ checksum(SpReader *reader, uint8_t out[CHECKSUM_BYTES])
 	sp_store64(out + 8, hash.high64);
 }
 
+static int
+section_count(uint32_t features)
+{
+	return features & SP_FEATURE_EDGES ? SP_SECTIONS : SP_SECTION_EDGES;
+}
+
 void
 sp_format_write(SpBuffer *out, SpWriter sections[SP_SECTIONS],
-				SpOptions options, uint64_t digest)
+				SpOptions options, uint32_t features, uint64_t digest)
 {
 	size_t start = out->length;
 	SpBuffer fields = {0};
@@ -46,7 +52,11 @@ sp_format_write(SpBuffer *out, SpWriter sections[SP_SECTIONS],
 	uint8_t *header;
 	SpReader reader;
 
-	for (int i = 0; i < SP_SECTIONS; i++)
+	if (options.keep_edges)
+		features |= SP_FEATURE_EDGES;
+	if (features != 0)
+		sp_buffer_add_varint(&fields, features);
+	for (int i = 0; i < section_count(features); i++)
 	{
 		sp_buffer_add_varint(&fields, sections[i].fields.length);
 		sp_buffer_add_varint(&fields, sections[i].regions.length);
@@ -68,7 +78,7 @@ sp_format_write(SpBuffer *out, SpWriter sections[SP_SECTIONS],
 	header = sp_buffer_extend(out, SP_AT_FIELDS);
 	header[SP_AT_SIGNATURE] = SIGNATURE[0];
 	header[SP_AT_SIGNATURE + 1] = SIGNATURE[1];
-	header[SP_AT_VERSION] = SP_FORMAT_VERSION;
+	header[SP_AT_VERSION] = features != 0 ? 2 : 1;
 	header[SP_AT_OPTIONS] = sp_options_pack(options);
 	sp_store64(header + SP_AT_DIGEST, digest);
 	header[SP_AT_FIELD_BYTES] = (uint8_t) fields.length;
@@ -100,9 +110,12 @@ sp_poset_verify(SpReader *reader)
 	return memcmp(stored, actual, sizeof(stored)) == 0;
 }
 
+#define LATER_RELEASE_HINT                                                    \
+	"Install the release of succposet that wrote it, or a later one."
+
 /* Returns the number of bytes of fields. */
 static size_t
-open_header(SpPoset *poset)
+open_header(SpPoset *poset, int *version)
 {
 	uint8_t header[SP_AT_FIELDS];
 	size_t field_bytes;
@@ -110,12 +123,10 @@ open_header(SpPoset *poset)
 	sp_read_bytes(&poset->reader, 0, sizeof(header), header);
 	if (memcmp(header + SP_AT_SIGNATURE, SIGNATURE, 2) != 0)
 		sp_raise_damaged("It does not start with the signature.");
-	if (header[SP_AT_VERSION] != SP_FORMAT_VERSION)
-		sp_raise(
-			SP_ERROR_UNSUPPORTED, NULL,
-			"Install the release of succposet that wrote it, or a later one.",
-			"succposet value has unknown format version %d",
-			header[SP_AT_VERSION]);
+	*version = header[SP_AT_VERSION];
+	if (*version < 1 || *version > SP_FORMAT_VERSION)
+		sp_raise(SP_ERROR_UNSUPPORTED, NULL, LATER_RELEASE_HINT,
+				 "succposet value has unknown format version %d", *version);
 	if (!sp_options_unpack(header[SP_AT_OPTIONS], &poset->options))
 		sp_raise_damaged("Its options are unknown.");
 	poset->digest = sp_load64(header + SP_AT_DIGEST);
@@ -126,13 +137,31 @@ open_header(SpPoset *poset)
 	return field_bytes;
 }
 
+static void
+open_features(SpPoset *poset, SpCursor *table, int version)
+{
+	uint32_t features =
+		version == 1 ? 0 : (uint32_t) sp_open_field(table, UINT32_MAX);
+	uint32_t unknown = features & ~(uint32_t) (SP_KNOWN_FEATURES);
+
+	if (unknown != 0)
+		sp_raise(SP_ERROR_UNSUPPORTED, NULL, LATER_RELEASE_HINT,
+				 "succposet value has unknown format feature %u",
+				 sp_lowest_bit(unknown));
+	if (poset->options.keep_edges != ((features & SP_FEATURE_EDGES) != 0))
+		sp_raise_damaged("Its options do not fit its format.");
+	poset->features = features;
+}
+
 /* Splits what is behind "table" into a cursor for each section. */
 static void
 open_sections(SpPoset *poset, SpCursor *table, SpCursor sections[SP_SECTIONS])
 {
 	uint64_t field_bytes[SP_SECTIONS];
+	int count = section_count(poset->features);
 
-	for (int i = 0; i < SP_SECTIONS; i++)
+	poset->section_bytes[SP_SECTION_EDGES] = 0;
+	for (int i = 0; i < count; i++)
 	{
 		uint64_t region_bytes;
 
@@ -142,7 +171,7 @@ open_sections(SpPoset *poset, SpCursor *table, SpCursor sections[SP_SECTIONS])
 		sections[i].regions_end = table->region;
 		poset->section_bytes[i] = field_bytes[i] + region_bytes;
 	}
-	for (int i = 0; i < SP_SECTIONS; i++)
+	for (int i = 0; i < count; i++)
 	{
 		if (field_bytes[i] > (uint64_t) (table->fields_end - table->field))
 			sp_raise_damaged("A section has more fields than the header.");
@@ -156,12 +185,14 @@ void
 sp_poset_open(SpPoset *poset)
 {
 	uint8_t fields[MAX_FIELD_BYTES];
-	size_t field_bytes = open_header(poset);
+	int version;
+	size_t field_bytes = open_header(poset, &version);
 	SpCursor table = {fields, fields + field_bytes, SP_AT_FIELDS + field_bytes,
 					  poset->reader.size};
 	SpCursor sections[SP_SECTIONS];
 
 	sp_read_bytes(&poset->reader, SP_AT_FIELDS, field_bytes, fields);
+	open_features(poset, &table, version);
 	open_sections(poset, &table, sections);
 
 	sp_dictionary_open(&poset->keys, &sections[SP_SECTION_KEYS]);

@@ -6,7 +6,16 @@
 
 #include "value/poset.h"
 
-#define SP_FORMAT_VERSION 1
+/* The latest.  A value with no feature is stored in format 1. */
+#define SP_FORMAT_VERSION 2
+
+/* What format 1 cannot hold, each apart from the rest.  These are stored. */
+typedef enum SpFeature
+{
+	SP_FEATURE_EDGES = 1 /* edges=keep, and a section for it */
+} SpFeature;
+
+#define SP_KNOWN_FEATURES SP_FEATURE_EDGES
 
 /* Byte offsets in the fixed part of the header. */
 #define SP_AT_SIGNATURE 0
@@ -17,8 +26,12 @@
 #define SP_AT_FIELD_BYTES 28
 #define SP_AT_FIELDS 30
 
-/* Appends the header and the sections to "out", and frees the sections. */
+/*
+ * Appends the header and the sections to "out", and frees the sections.
+ * SP_FEATURE_EDGES follows from the options; "features" has any others.
+ */
 extern void sp_format_write(SpBuffer *out, SpWriter sections[SP_SECTIONS],
-							SpOptions options, uint64_t digest);
+							SpOptions options, uint32_t features,
+							uint64_t digest);
 
 #endif

@@ -13,6 +13,7 @@
 #include "keys/dictionary.h"
 #include "value/classes.h"
 #include "value/covers.h"
+#include "value/edges.h"
 #include "value/search.h"
 
 /* The first bytes of a value, which end in a 128-bit checksum of the rest. */
@@ -24,10 +25,11 @@ typedef enum SpSection
 	SP_SECTION_KEYS = 0,
 	SP_SECTION_CLASSES = 1,
 	SP_SECTION_ORDER = 2, /* the closure, or the guides that prune a search */
-	SP_SECTION_COVERS = 3
+	SP_SECTION_COVERS = 3,
+	SP_SECTION_EDGES = 4 /* only with SP_FEATURE_EDGES */
 } SpSection;
 
-#define SP_SECTIONS 4
+#define SP_SECTIONS 5
 
 typedef struct SpPoset
 {
@@ -40,8 +42,10 @@ typedef struct SpPoset
 	SpGuides guides;
 	SpClasses classes;
 	SpCovers covers;
+	SpEdges edges; /* only under edges=keep */
 	SpOptions options;
-	uint64_t digest; /* sp_order_digest() */
+	uint32_t features; /* the SpFeature bits of format.h */
+	uint64_t digest;   /* sp_order_digest() */
 	uint64_t section_bytes[SP_SECTIONS];
 } SpPoset;
 

@@ -475,7 +475,7 @@ every_options_byte_is_checked(void **state)
 							 sp_buffer_string(&text), text.length)),
 						 byte);
 	}
-	assert_int_equal(valid, 5 * 3 * 2 * 2);
+	assert_int_equal(valid, 5 * 3 * 2 * 2 * 2);
 }
 
 static void

@@ -43,7 +43,8 @@ same_options(SpOptions a, SpOptions b)
 {
 	return a.encoding == b.encoding && a.index == b.index &&
 		   a.refuse_cycles == b.refuse_cycles &&
-		   a.ignore_self_loops == b.ignore_self_loops;
+		   a.ignore_self_loops == b.ignore_self_loops &&
+		   a.keep_edges == b.keep_edges;
 }
 
 static void
