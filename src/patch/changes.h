@@ -1,0 +1,48 @@
+/*
+ * Rows that were added or removed, by key, on their way into a patch.  They
+ * change a bag, so their order does not matter, and opposites cancel.
+ *
+ * Space: 16 bytes per call of sp_changes_add(), and a table of the keys.
+ */
+#ifndef SP_CHANGES_H
+#define SP_CHANGES_H
+
+#include "keys/key_table.h"
+
+/* Its keys are positions in SpChanges.table.keys. */
+typedef struct SpChange
+{
+	uint32_t parent; /* SP_NONE for NULL */
+	uint32_t child;
+	int64_t count; /* negative for a removal */
+} SpChange;
+
+typedef struct SpChanges
+{
+	SpKeyTable table;
+	SpChange *items;
+	size_t count;
+	size_t capacity;
+} SpChanges;
+
+/* With SP_KEY_NONE, the type is that of the first patch read into it. */
+extern void sp_changes_init(SpChanges *changes, SpKeyType type);
+extern void sp_changes_free(SpChanges *changes);
+
+/* Raises an error if "changes" holds keys of another type. */
+extern void sp_changes_require_type(SpChanges *changes, SpKeyType type);
+
+/*
+ * Adds a row "count" times, or removes it if that is negative.  A row with one
+ * NULL side reads (NULL, key), and one with two is no row.
+ */
+extern void sp_changes_add(SpChanges *changes, const SpKey *parent,
+						   const SpKey *child, int64_t count);
+
+/*
+ * Leaves one item for each row whose count is not 0.  The items of one child
+ * are together, and children come in the order of their keys' arrival.
+ */
+extern void sp_changes_net(SpChanges *changes);
+
+#endif
