@@ -18,6 +18,7 @@
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
 #include "optimizer/planner.h"
 #include "utils/lsyscache.h"
@@ -38,8 +39,8 @@ fetch(ParamListInfo list, int id, bool speculative, ParamExternData *workspace)
 }
 
 /* The name will do: mistaking another type for ours changes no answer. */
-static bool
-is_value_type(Oid type)
+bool
+succposet_is_value_type(Oid type)
 {
 	HeapTuple tuple;
 	Form_pg_type base;
@@ -60,7 +61,7 @@ is_value_type(Oid type)
 static bool
 is_large_value(const ParamExternData *parameter)
 {
-	return !parameter->isnull && is_value_type(parameter->ptype) &&
+	return !parameter->isnull && succposet_is_value_type(parameter->ptype) &&
 		   toast_raw_datum_size(parameter->value) > LARGEST_COPIED;
 }
 
@@ -137,6 +138,39 @@ succposet_known_value(PlannerInfo *root, Node *node, Datum *value)
 }
 
 /*
+ * What may become Memoize's key for a table: its own references to other
+ * tables and, from PostgreSQL 18 on, those of the placeholders that are
+ * computed in its scan.
+ */
+static List *
+lateral_references(PlannerInfo *root, const RelOptInfo *table)
+{
+	List *references = table->lateral_vars;
+#if PG_VERSION_NUM >= 180000
+	ListCell *cell;
+
+	foreach(cell, root->placeholder_list)
+	{
+		const PlaceHolderInfo *holder = lfirst_node(PlaceHolderInfo, cell);
+		ListCell *part;
+
+		if (holder->ph_lateral == NULL ||
+			!bms_equal(holder->ph_eval_at, table->relids))
+			continue;
+		references =
+			list_concat_copy(references, list_make1(holder->ph_var->phexpr));
+		foreach(part, pull_vars_of_level((Node *) holder->ph_var->phexpr, 0))
+		{
+			if (bms_overlap(pull_varnos(root, lfirst(part)),
+							holder->ph_lateral))
+				references = lappend(references, lfirst(part));
+		}
+	}
+#endif
+	return references;
+}
+
+/*
  * By now "lateral_vars" serves only as Memoize's key, and a key with a part
  * that cannot be hashed, as json cannot, rules that node out.
  */
@@ -147,8 +181,8 @@ prevent_memoizing(PlannerInfo *root, RelOptInfo *table, Index number,
 	bool has_value = false;
 	ListCell *cell;
 
-	foreach(cell, table->lateral_vars)
-		has_value |= is_value_type(exprType(lfirst(cell)));
+	foreach(cell, lateral_references(root, table))
+		has_value |= succposet_is_value_type(exprType(lfirst(cell)));
 	if (has_value)
 		table->lateral_vars = lappend(list_copy(table->lateral_vars),
 									  makeNullConst(JSONOID, -1, InvalidOid));

@@ -304,7 +304,8 @@ succposet_index_condition(SupportRequestIndexCondition *request)
 	function = succposet_sibling_function(
 		request->funcid, key_array_names[test.direction],
 		getBaseType(exprType(test.value)), ANYOID, ANYARRAYOID);
-	if (!OidIsValid(equality) || !OidIsValid(function))
+	if (!OidIsValid(equality) || !succposet_may_call(root, function) ||
+		!succposet_may_call(root, get_opcode(equality)))
 		return NIL;
 
 	tables = pull_varnos(root, request->node);

@@ -65,6 +65,13 @@ extern bool succposet_read_test(TestKind kind, List *args, int key_argument,
 extern Oid succposet_sibling_function(Oid sibling, const char *name, Oid first,
 									  Oid second, Oid third);
 
+/*
+ * May a plan call a function that its query does not name?  The executor asks
+ * for EXECUTE on it all the same.  If the answer depends on the role, so does
+ * the plan from then on.
+ */
+extern bool succposet_may_call(PlannerInfo *root, Oid function);
+
 /* simplify.c */
 extern Node *succposet_simplify(SupportRequestSimplify *request);
 

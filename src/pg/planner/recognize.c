@@ -4,6 +4,9 @@
 #include "pg/planner/planner.h"
 
 #include "catalog/pg_proc.h"
+#include "miscadmin.h"
+#include "optimizer/planmain.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -54,4 +57,31 @@ succposet_sibling_function(Oid sibling, const char *name, Oid first,
 		PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
 		PointerGetDatum(buildoidvector(types, lengthof(types))),
 		ObjectIdGetDatum(get_func_namespace(sibling)));
+}
+
+static bool
+may_execute(Oid role, Oid function)
+{
+#if PG_VERSION_NUM >= 160000
+	return object_aclcheck(ProcedureRelationId, function, role, ACL_EXECUTE) ==
+		   ACLCHECK_OK;
+#else
+	return pg_proc_aclcheck(function, role, ACL_EXECUTE) == ACLCHECK_OK;
+#endif
+}
+
+bool
+succposet_may_call(PlannerInfo *root, Oid function)
+{
+	if (!OidIsValid(function))
+		return false;
+	if (may_execute(ACL_ID_PUBLIC, function))
+		return true;
+
+	/* An expression outside a query, as of an index, serves every role. */
+	if (root == NULL)
+		return false;
+	root->glob->dependsOnRole = true;
+	record_plan_function_dependency(root, function);
+	return may_execute(GetUserId(), function);
 }

@@ -4,6 +4,7 @@
  */
 #include "pg/planner/planner.h"
 
+#include "catalog/pg_collation_d.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -199,37 +200,46 @@ make_call(const FuncExpr *model, Oid function, List *args)
 	return (Node *) call;
 }
 
+/* The kinds of expression that grouping sets hold, as bits. */
+#define GROUPS_KEYS 1
+#define GROUPS_ARRAYS 2
+#define GROUPS_TESTS 4
+
 /*
- * Does a grouping set hold an array, or else a key?  Such an expression is
- * NULL in the rows of the other sets, but its parts are not, so it must stay
- * whole. This goes by types, since the planner changes the expressions as it
- * works, and every copy of a call in the query must come out the same.
+ * An expression in a grouping set is NULL in the rows of the other sets, but
+ * its parts are not, and the server finds its uses by comparing expressions.
+ * So it must stay whole, and no other may come to look like it.  This goes by
+ * types, since the planner changes the expressions as it works, and every copy
+ * of a call in the query must come out the same.
  */
-static bool
-has_grouping_set_of(const PlannerInfo *root, bool arrays)
+static int
+grouped_kinds(const PlannerInfo *root)
 {
+	int kinds = 0;
 	ListCell *cell;
 
 	if (root == NULL || root->parse == NULL ||
 		root->parse->groupingSets == NIL)
-		return false;
+		return 0;
 	foreach(cell, root->parse->groupClause)
 	{
 		Node *grouped = get_sortgroupclause_expr(
 			lfirst_node(SortGroupClause, cell), root->parse->targetList);
 		KeyType type;
 
-		if (type_is_array_domain(exprType(grouped)) == arrays &&
-			succposet_is_key_type(key_base_type(grouped), &type))
-			return true;
+		if (getBaseType(exprType(grouped)) == BOOLOID)
+			kinds |= GROUPS_TESTS;
+		else if (succposet_is_key_type(key_base_type(grouped), &type))
+			kinds |= type_is_array_domain(exprType(grouped)) ? GROUPS_ARRAYS
+															 : GROUPS_KEYS;
 	}
-	return false;
+	return kinds;
 }
 
 static List *
 make_arguments(const PlannerInfo *root, Node *value, Node *first, Node *second)
 {
-	if (!has_grouping_set_of(root, false))
+	if (grouped_kinds(root) == 0)
 	{
 		first = strip_casts(first, second, false);
 		second = strip_casts(second, first, true);
@@ -325,9 +335,12 @@ split_chain(PlannerInfo *root, const FuncExpr *call)
 	List *keys = array_items(lsecond(call->args));
 	int count = list_length(keys);
 	List *links = NIL;
+	int grouped = grouped_kinds(root);
 	Oid precedes;
 
-	if (count < 2 || count > LONGEST_SPLIT_CHAIN)
+	/* An AND would be merged into those around it, or turned over by a NOT. */
+	if (count < 2 ||
+		count > (grouped & GROUPS_TESTS ? 2 : LONGEST_SPLIT_CHAIN))
 		return NULL;
 	if (count > 2 && (!is_repeatable(root, value) ||
 					  contain_volatile_functions((Node *) keys)))
@@ -341,7 +354,7 @@ split_chain(PlannerInfo *root, const FuncExpr *call)
 	precedes = succposet_sibling_function(call->funcid, "succposet_precedes",
 										  getBaseType(exprType(value)),
 										  ANYCOMPATIBLEOID, ANYCOMPATIBLEOID);
-	if (!OidIsValid(precedes))
+	if (!succposet_may_call(root, precedes))
 		return NULL;
 
 	for (int i = 0; i < count - 1; i++)
@@ -353,6 +366,11 @@ split_chain(PlannerInfo *root, const FuncExpr *call)
 		links = lappend(
 			links, make_call(call, precedes, i > 0 ? copyObject(args) : args));
 	}
+
+	/* This tells it from a call of succposet_precedes() that the user wrote.
+	 */
+	if (grouped & GROUPS_TESTS)
+		linitial_node(FuncExpr, links)->inputcollid = C_COLLATION_OID;
 	return (Node *) make_ands_explicit(links);
 }
 
@@ -366,7 +384,7 @@ succposet_simplify(SupportRequestSimplify *request)
 	/* The function itself refuses this, if it is ever called. */
 	if (!succposet_is_deterministic(call->inputcollid))
 		return NULL;
-	if (has_grouping_set_of(request->root, true))
+	if (grouped_kinds(request->root) & GROUPS_ARRAYS)
 		return NULL;
 
 	if (kind == TEST_CHAIN)
