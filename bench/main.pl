@@ -9,7 +9,7 @@ use Bench::Report;
 use Bench::Server;
 
 my @all_parts = qw(pairs size build encodings peers latency contexts subtree
-  sets cold writes scale core);
+  shapes sets edges cold shared writes live tangled scale core);
 my @parts = split /[\s,]+/, $ENV{PARTS} || "@all_parts";
 
 for my $part (@parts)

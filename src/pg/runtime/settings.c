@@ -8,11 +8,14 @@
 #include "utils/guc.h"
 
 #define DEFAULT_CACHE_SIZE (128 * 1024)
+#define DEFAULT_SHARED_CACHE_SIZE (512 * 1024)
 #define DEFAULT_BUILD_MEMORY_LIMIT (4 * 1024 * 1024)
 
 int succposet_cache_size = DEFAULT_CACHE_SIZE;
+int succposet_shared_cache_size = DEFAULT_SHARED_CACHE_SIZE;
 int succposet_build_memory_limit =
 	Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES);
+bool succposet_enable_join = true;
 bool succposet_enable_runs = true;
 
 void
@@ -25,12 +28,23 @@ succposet_settings_init(void (*resize_cache)(int, void *))
 		DEFAULT_CACHE_SIZE, 64, MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL,
 		resize_cache, NULL);
 	DefineCustomIntVariable(
+		"succposet.shared_cache_size",
+		"Sets the most shared memory that holds large succposet values for all sessions.",
+		"Zero turns sharing off.", &succposet_shared_cache_size,
+		DEFAULT_SHARED_CACHE_SIZE, 0, MAX_KILOBYTES, PGC_SIGHUP, GUC_UNIT_KB,
+		NULL, NULL, NULL);
+	DefineCustomIntVariable(
 		"succposet.build_memory_limit",
 		"Sets the most memory that building one succposet value may take.",
 		"A build that needs more fails before it takes the memory.",
 		&succposet_build_memory_limit,
 		Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES), 64, MAX_KILOBYTES,
 		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomBoolVariable(
+		"succposet.enable_join",
+		"Enables the planner's use of joins on precedence.", NULL,
+		&succposet_enable_join, true, PGC_USERSET, GUC_EXPLAIN, NULL, NULL,
+		NULL);
 	DefineCustomBoolVariable(
 		"succposet.enable_runs",
 		"Enables the planner's use of ranges for consecutive integer keys.",

@@ -6,10 +6,12 @@
 
 #include "pg/runtime/compat.h"
 
-/* Both in kilobytes. */
+/* In kilobytes. */
 extern int succposet_cache_size;
+extern int succposet_shared_cache_size;
 extern int succposet_build_memory_limit;
 
+extern bool succposet_enable_join;
 extern bool succposet_enable_runs;
 
 /* "resize_cache" is told the new succposet.cache_size before it is set. */
