@@ -15,6 +15,8 @@ int succposet_cache_size = DEFAULT_CACHE_SIZE;
 int succposet_shared_cache_size = DEFAULT_SHARED_CACHE_SIZE;
 int succposet_build_memory_limit =
 	Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES);
+bool succposet_enable_choice = true;
+bool succposet_enable_gin = true;
 bool succposet_enable_join = true;
 bool succposet_enable_runs = true;
 
@@ -40,6 +42,16 @@ succposet_settings_init(void (*resize_cache)(int, void *))
 		&succposet_build_memory_limit,
 		Min(DEFAULT_BUILD_MEMORY_LIMIT, MAX_KILOBYTES), 64, MAX_KILOBYTES,
 		PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomBoolVariable(
+		"succposet.enable_choice",
+		"Enables the planner's use of plans that choose at run time between listing keys and testing rows.",
+		NULL, &succposet_enable_choice, true, PGC_USERSET, GUC_EXPLAIN, NULL,
+		NULL, NULL);
+	DefineCustomBoolVariable(
+		"succposet.enable_gin",
+		"Enables the planner's use of GIN indexes for tests of an array column.",
+		NULL, &succposet_enable_gin, true, PGC_USERSET, GUC_EXPLAIN, NULL,
+		NULL, NULL);
 	DefineCustomBoolVariable(
 		"succposet.enable_join",
 		"Enables the planner's use of joins on precedence.", NULL,

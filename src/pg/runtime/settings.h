@@ -11,6 +11,8 @@ extern int succposet_cache_size;
 extern int succposet_shared_cache_size;
 extern int succposet_build_memory_limit;
 
+extern bool succposet_enable_choice;
+extern bool succposet_enable_gin;
 extern bool succposet_enable_join;
 extern bool succposet_enable_runs;
 
