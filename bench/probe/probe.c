@@ -186,7 +186,7 @@ time_build(const TestGraph *graph, SpOptions options)
 
 	printf("seconds %.4g memory %.0f encoding %s", best,
 		   (double) test_memory_peak,
-		   !built ? "refused"
+		   !built                    ? "refused"
 		   : value.poset.has_closure ? sp_encoding_name(value.poset.closure.id)
 									 : "search");
 	if (built)

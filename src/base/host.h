@@ -38,6 +38,12 @@ extern uint64_t sp_memory_left(void);
 /* Raises 53200, naming the limit; "advice" is a further hint, or NULL. */
 extern SP_NORETURN void sp_raise_memory(const char *advice);
 
+/*
+ * Calls body(argument).  If that runs out of memory or passes a fixed limit,
+ * frees all that it had allocated, and returns false.  Other errors pass.
+ */
+extern bool sp_attempt(void (*body)(void *), void *argument);
+
 /* "detail" and "hint" may be NULL. */
 extern SP_NORETURN void sp_host_raise(SpError error, const char *message,
 									  const char *detail, const char *hint);

@@ -254,6 +254,7 @@ sp_biclique_plan(SpBicliquePlan *plan, const SpClosure *related,
 	{
 		SpRemoval removal = {0};
 
+		sp_progress(SP_STAGE_BICLIQUES, left->removed, related->nodes);
 		if (find_dense(left, least_dense, &removal))
 			dense_case(left, plan, removal);
 		else

@@ -202,6 +202,7 @@ put_dense_cases(Output *out)
 		 i++)
 	{
 		sp_check_interrupts();
+		sp_progress(SP_STAGE_RECORDS, out->plan.removals[i].start, out->nodes);
 		put_dense_case(out, i, flags);
 		outcome = check_room(out);
 	}
@@ -294,6 +295,7 @@ put_steps(Output *out)
 
 	for (uint32_t layer = 0; layer < out->layers.count; layer++)
 	{
+		sp_progress(SP_STAGE_MATRICES, out->layers.start[layer], out->nodes);
 		if (outcome == SP_WRITTEN && layer > 0)
 			outcome = put_merge_step(out, layer);
 		if (outcome == SP_WRITTEN && out->layers.joined[layer])

@@ -145,6 +145,7 @@ write_merges(SpWriter *writer, const Cover *cover)
 	{
 		uint32_t end = sp_min(first + LANES, cover->chains);
 
+		sp_progress(SP_STAGE_MERGES, cover->starts[first], nodes);
 		if (sp_cpu_level() >= SP_CPU_AVX2)
 			find_reach_avx2(cover, first, end, reach);
 		else

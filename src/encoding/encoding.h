@@ -8,6 +8,7 @@
 #ifndef SP_ENCODING_H
 #define SP_ENCODING_H
 
+#include "base/progress.h"
 #include "bits/reader.h"
 #include "bits/writer.h"
 #include "graph/graph.h"

@@ -238,6 +238,7 @@ sp_runs_find(SpRuns *runs, const SpDag *dag, SpDirection direction,
 		uint32_t node = sp_node_at_step(dag, direction, step);
 		SpRowPlace like;
 
+		sp_poll_stage(SP_STAGE_RUNS, dag->nodes - 1 - step, dag->nodes);
 		if (sp_degree(merge.children, node) == 0 || inherit_row(&merge, node))
 			continue;
 		like = merge_children(&merge, node);

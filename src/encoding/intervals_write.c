@@ -118,7 +118,7 @@ place_rows(uint64_t *records, const SpRuns *runs, const SpDag *dag,
 		SpRowPlace row = runs->rows[node];
 		uint64_t *record = &records[runs->forest.number[node]];
 
-		sp_poll(step + 1);
+		sp_poll_stage(SP_STAGE_DIRECTORIES, dag->nodes - 1 - step, dag->nodes);
 		if (row.count == 0 ||
 			row_owner(runs, &dag->next[direction], node) != SP_NONE)
 			continue;

@@ -86,6 +86,7 @@ write_closure(SpWriter *writer, const SpDag *dag, uint64_t budget,
 	for (uint32_t node = 0; node < dag->nodes; node++)
 	{
 		sp_check_interrupts();
+		sp_progress(SP_STAGE_MATRICES, node, dag->nodes);
 		put_bits(&stream, sp_closure_row(&closure, node), node + 1,
 				 dag->nodes);
 	}

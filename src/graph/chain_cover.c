@@ -11,6 +11,8 @@
  */
 #include "graph/chain_cover.h"
 
+#include "base/progress.h"
+
 /* Steps that searches may take for each node and edge, in a narrow order. */
 #define EFFORT 32
 
@@ -139,7 +141,7 @@ sp_chain_cover(const SpDag *dag, uint32_t most, uint32_t *number,
 
 	for (uint32_t node = 0; node < dag->nodes && chains <= most; node++)
 	{
-		sp_poll(node);
+		sp_poll_stage(SP_STAGE_CHAIN_COVER, node, dag->nodes);
 		/* Earlier nodes cannot use up the credit for a short search. */
 		matching.credit +=
 			effort * (1 + (int64_t) sp_degree(matching.parents, node));

@@ -3,6 +3,7 @@
  */
 #include "graph/closure.h"
 
+#include "base/progress.h"
 #include "bits/words.h"
 
 uint64_t
@@ -64,6 +65,7 @@ sp_closure_build(SpClosure *closure, const SpDag *dag)
 		uint64_t *row = start_row(closure, children, node);
 		uint32_t full = dag->nodes; /* the row has every node from here on */
 
+		sp_poll_stage(SP_STAGE_CLOSURE, dag->nodes - 1 - node, dag->nodes);
 		for (uint32_t i = children->start[node]; i < children->start[node + 1];
 			 i++)
 		{

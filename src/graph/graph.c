@@ -3,6 +3,7 @@
  */
 #include "graph/graph.h"
 
+#include "base/progress.h"
 #include "graph/components.h"
 #include "graph/reduction.h"
 
@@ -148,9 +149,13 @@ uint32_t *
 sp_dag_build(SpDag *dag, SpAdjacency *parents, uint32_t vertices,
 			 bool is_reduced)
 {
-	SpComponents components = sp_components(parents, vertices);
+	uint64_t rows = parents->start[vertices];
+	SpComponents components;
 	SpAdjacency condensed;
 
+	sp_progress(SP_STAGE_ORDERING, rows / 2, rows);
+	components = sp_components(parents, vertices);
+	sp_progress(SP_STAGE_ORDERING, rows / 4 * 3, rows);
 	number_by_depth(dag, &components, vertices);
 	condensed = condense(parents, vertices, components.of, dag->nodes);
 	sp_adjacency_free(parents);

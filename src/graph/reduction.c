@@ -3,6 +3,8 @@
  */
 #include "graph/reduction.h"
 
+#include "base/progress.h"
+
 #define STRIP_WORDS 8
 #define STRIP_NODES (STRIP_WORDS * 64)
 
@@ -198,9 +200,12 @@ sp_reduce(SpAdjacency *parents, uint32_t nodes, const uint32_t *depth)
 	{
 		sweep.slot_of = sp_new(uint32_t, nodes);
 		for (size_t i = 0; i < doubtful.count; i += (size_t) STRIP_NODES)
+		{
+			sp_progress(SP_STAGE_REDUCING, i, doubtful.count);
 			reduce_strip(
 				&sweep, doubtful.items + i,
 				(uint32_t) sp_min(doubtful.count - i, (size_t) STRIP_NODES));
+		}
 		tidy(parents, nodes, sweep.reached);
 	}
 	sp_vector_free(&doubtful);

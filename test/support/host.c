@@ -20,6 +20,7 @@ uint64_t test_memory_used;
 uint64_t test_memory_peak;
 uint64_t test_memory_limit = (uint64_t) 4 << 30;
 uint64_t test_checks_until_cancel;
+void (*test_on_progress)(SpStage stage, uint64_t done, uint64_t total);
 
 static Block ring = {&ring, &ring, 0, 0};
 static uint64_t serial;
@@ -69,6 +70,13 @@ sp_check_interrupts(void)
 {
 	if (test_checks_until_cancel > 0 && --test_checks_until_cancel == 0)
 		throw_error("57014", "canceled", NULL, NULL);
+}
+
+void
+sp_progress(SpStage stage, uint64_t done, uint64_t total)
+{
+	if (test_on_progress != NULL)
+		test_on_progress(stage, done, total);
 }
 
 uint64_t
@@ -173,4 +181,18 @@ test_try(void (*body)(void *), void *argument)
 	body(argument);
 	handler = outer;
 	return true;
+}
+
+bool
+sp_attempt(void (*body)(void *), void *argument)
+{
+	TestError error;
+
+	if (test_try(body, argument))
+		return true;
+	error = test_error;
+	if (strcmp(error.sqlstate, "53200") != 0 &&
+		strcmp(error.sqlstate, "54000") != 0)
+		throw_error(error.sqlstate, error.message, error.detail, error.hint);
+	return false;
 }

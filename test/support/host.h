@@ -6,7 +6,7 @@
 
 #include <setjmp.h>
 
-#include "base/host.h"
+#include "base/progress.h"
 
 typedef struct TestError
 {
@@ -32,6 +32,9 @@ extern uint64_t test_memory_limit;
 
 /* Counts down at each check for interrupts, and cancels when it gets to 0. */
 extern uint64_t test_checks_until_cancel;
+
+/* Called with each report of progress, unless it is NULL. */
+extern void (*test_on_progress)(SpStage stage, uint64_t done, uint64_t total);
 
 extern void test_free_all(void);
 

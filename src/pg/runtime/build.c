@@ -8,6 +8,8 @@
 
 #define MAX_KEY_CHARACTERS (SP_MAX_KEY_BYTES / MAX_MULTIBYTE_CHAR_LEN)
 
+bool succposet_builds_yield = false;
+
 /* SQL_ASCII declares nothing, and UTF-8 is the likeliest. */
 static uint32
 count_characters(SpKey key)
@@ -53,31 +55,81 @@ hint_at_smaller_build(void *argument)
 	if (geterrcode() != ERRCODE_OUT_OF_MEMORY ||
 		succposet_build_is_over_limit())
 		return;
-	if (options->index == SP_INDEX_REDUCTION)
+	if (options->encoding == SP_ENCODING_AUTO ||
+		options->index == SP_INDEX_REDUCTION)
 		errhint("Split the hierarchy into several values.");
 	else
 		errhint(
-			"Build with %sindex=reduction, which stores the covers without the closure.",
-			options->encoding == SP_ENCODING_AUTO ? ""
-												  : "encoding=auto, or with ");
+			"Build with encoding=auto, or with index=reduction, which stores the covers without the closure.");
+}
+
+typedef struct Build
+{
+	SpBuffer out;
+	const SpRows *rows;
+	SpOptions options;
+} Build;
+
+static void
+run_build(void *argument)
+{
+	Build *build = argument;
+
+	sp_build(&build->out, build->rows, build->options);
+}
+
+/* One warning for a value that is not stored as its options asked. */
+static void
+warn_of_fallback(const Build *build, SpEncodingId asked)
+{
+	SpPoset poset;
+
+	sp_poset_open_flat(&poset, build->out.data + VARHDRSZ,
+					   build->out.length - VARHDRSZ);
+	if (poset.elements > 0 && !poset.has_closure &&
+		poset.options.index != SP_INDEX_REDUCTION)
+		ereport(
+			WARNING,
+			errmsg(
+				"succposet value is stored without its closure, and answers by search"),
+			errdetail(
+				"No closure of its %u elements fits succposet.build_memory_limit and the 1 GB of a value.",
+				poset.elements),
+			errhint(
+				"Build with index=reduction to choose this outright. A higher succposet.build_memory_limit may make room for the closure."));
+	else if (poset.options.encoding != asked)
+		ereport(
+			WARNING, errmsg("succposet value is stored with encoding=auto"),
+			errdetail(
+				"With encoding=%s, its %u elements do not fit succposet.build_memory_limit and the 1 GB of a value.",
+				sp_encoding_name(asked), poset.elements),
+			errhint("Use encoding=auto to choose this outright."));
 }
 
 Datum
 succposet_finish_build(MemoryContext outer, const SpRows *rows,
 					   SpOptions options)
 {
-	ErrorContextCallback callback = {error_context_stack,
-									 hint_at_smaller_build, &options};
-
 	/* As it grows, the buffer stays in the context where it began. */
-	SpBuffer out = {MemoryContextAlloc(outer, 2 * (Size) VARHDRSZ), VARHDRSZ,
-					2 * (Size) VARHDRSZ};
+	Build build = {{MemoryContextAlloc(outer, 2 * (Size) VARHDRSZ), VARHDRSZ,
+					2 * (Size) VARHDRSZ},
+				   rows,
+				   options};
+	ErrorContextCallback callback = {error_context_stack,
+									 hint_at_smaller_build, &build.options};
 
 	check_text_keys(&rows->table.keys);
 	error_context_stack = &callback;
-	sp_build(&out, rows, options);
+	if (!succposet_builds_yield || options.encoding == SP_ENCODING_AUTO)
+		run_build(&build);
+	else if (!sp_attempt(run_build, &build))
+	{
+		build.options.encoding = SP_ENCODING_AUTO;
+		run_build(&build);
+	}
 	error_context_stack = callback.previous;
 	succposet_end_build(outer);
-	SET_VARSIZE(out.data, out.length);
-	return PointerGetDatum(out.data);
+	warn_of_fallback(&build, options.encoding);
+	SET_VARSIZE(build.out.data, build.out.length);
+	return PointerGetDatum(build.out.data);
 }

@@ -10,7 +10,7 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
-#include "base/host.h"
+#include "pg/runtime/progress.h"
 #include "pg/runtime/settings.h"
 
 #define PAGE_BYTES 4096
@@ -19,7 +19,8 @@
 
 /*
  * A build is known by the name of its memory context, so an error leaves no
- * state to reset.  Builds do not nest.
+ * state to reset.  Builds do not nest, but an attempt has a context of the
+ * same name under its build's.
  */
 static const char build_name[] = "succposet build";
 static uint64 held_outside;
@@ -52,11 +53,12 @@ sp_memory_limit(void)
 uint64_t
 sp_memory_left(void)
 {
-	uint64 used = 0;
+	uint64 used = is_building() ? held_outside : 0;
 
-	if (is_building())
-		used = held_outside +
-			   MemoryContextMemAllocated(CurrentMemoryContext, false);
+	for (MemoryContext context = CurrentMemoryContext;
+		 context != NULL && context->name == build_name;
+		 context = context->parent)
+		used += MemoryContextMemAllocated(context, false);
 	return sp_memory_limit() - Min(used, sp_memory_limit());
 }
 
@@ -174,6 +176,49 @@ sp_check_interrupts(void)
 	CHECK_FOR_INTERRUPTS();
 }
 
+/* An aggregate collects its rows before the build has a context. */
+void
+sp_progress(SpStage stage, uint64_t done, uint64_t total)
+{
+	if (is_building() || (stage == SP_STAGE_COLLECTING && !is_unpacking()))
+		succposet_show_progress(stage, done, total);
+}
+
+/* This needs no subtransaction, since the core holds nothing but memory. */
+bool
+sp_attempt(void (*body)(void *), void *argument)
+{
+	MemoryContext outer = CurrentMemoryContext;
+	MemoryContext work = AllocSetContextCreateInternal(
+		outer, is_building() ? build_name : "succposet attempt",
+		ALLOCSET_DEFAULT_SIZES);
+	uint32 interrupt_holdoff = InterruptHoldoffCount;
+	uint32 cancel_holdoff = QueryCancelHoldoffCount;
+	volatile bool finished = false;
+
+	PG_TRY();
+	{
+		MemoryContextSwitchTo(work);
+		body(argument);
+		finished = true;
+	}
+	PG_CATCH();
+	{
+		if (geterrcode() != ERRCODE_OUT_OF_MEMORY &&
+			geterrcode() != ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+			PG_RE_THROW();
+		MemoryContextSwitchTo(outer);
+		FlushErrorState();
+		MemoryContextDelete(work);
+		InterruptHoldoffCount = interrupt_holdoff;
+		QueryCancelHoldoffCount = cancel_holdoff;
+		over_limit = false;
+	}
+	PG_END_TRY();
+	MemoryContextSwitchTo(outer);
+	return finished;
+}
+
 /* The core cuts messages by bytes; the client must get whole characters. */
 static int
 whole_length(const char *text)
@@ -236,5 +281,6 @@ void
 succposet_end_build(MemoryContext outer)
 {
 	Assert(is_building());
+	succposet_hide_progress();
 	MemoryContextDelete(MemoryContextSwitchTo(outer));
 }
