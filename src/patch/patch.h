@@ -73,12 +73,21 @@ extern bool sp_patched_push(SpPatched *patched, SpPatch *patch);
  * Appends to "out" a patch to go on top of "patched", which stays as it is.
  * Returns false, with nothing appended, if building anew would be cheaper.
  *
- * The base's options apply: under cycles=error, changes that leave a cycle
- * raise the error that a build would.  A removal of a row that is not there is
- * left out, and adds to "*missing" unless that is NULL.
+ * A removal of a row that is not there is left out, and adds to "*missing"
+ * unless that is NULL.  Cycles are let through whatever the options.
  */
 extern bool sp_patch_make(SpBuffer *out, const SpPatched *patched,
 						  SpChanges *changes, uint64_t *missing);
+
+/*
+ * An element that is on a cycle or a self-loop, and to which "patch", one of
+ * the value's, adds a row; or SP_NONE.
+ */
+extern uint32_t sp_patched_find_cycle(SpPatched *patched, SpPatch *patch);
+
+/* Raises the error of a build under cycles=error, for such an element. */
+extern SP_NORETURN void sp_patched_raise_cycle(SpPatched *patched,
+											   uint32_t element);
 
 /*
  * Appends one patch that does what the two do.  It is bound if "upper" is

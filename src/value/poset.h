@@ -6,6 +6,8 @@
  * Elements (one per key) and nodes (one per class of equivalent elements) are
  * numbered from 0.  Every number that these functions return is in range, even
  * when the bytes are damaged; every number passed to them must be.
+ *
+ * A value with patches opens as one of these too; see overlay.h.
  */
 #ifndef SP_POSET_H
 #define SP_POSET_H
@@ -14,6 +16,7 @@
 #include "value/classes.h"
 #include "value/covers.h"
 #include "value/edges.h"
+#include "value/overlay.h"
 #include "value/search.h"
 
 /* The first bytes of a value, which end in a 128-bit checksum of the rest. */
@@ -34,6 +37,9 @@ typedef enum SpSection
 typedef struct SpPoset
 {
 	SpReader reader;
+	uint64_t serial;          /* the host's name for this opening, or 0 */
+	const SpOverlay *overlay; /* NULL unless it has patches */
+	uint32_t own_nodes;       /* lower elements are their own nodes */
 	uint32_t elements;
 	uint32_t nodes;
 	bool has_closure; /* false under index=reduction, and when empty */
@@ -70,11 +76,49 @@ extern void sp_node_neighbours(SpPoset *poset, uint32_t node,
 /* The elements that nodes "first" to "last" have besides their own numbers. */
 extern SpSpan sp_node_extras(SpPoset *poset, uint32_t first, uint32_t last);
 
+/* The stored value: this one, or the one under its patches. */
+SP_INLINE SpPoset *
+sp_poset_base(SpPoset *poset)
+{
+	return sp_unlikely(poset->overlay != NULL) ? poset->overlay->base(poset)
+											   : poset;
+}
+
+/* False only if every node has one element. */
+SP_INLINE bool
+sp_poset_may_have_cycles(const SpPoset *poset)
+{
+	return poset->own_nodes < poset->elements;
+}
+
+/* Is a number in use?  Only patches leave any out. */
+SP_INLINE bool
+sp_poset_has_element(SpPoset *poset, uint32_t element)
+{
+	return poset->overlay == NULL ||
+		   poset->overlay->has_element(poset, element);
+}
+
 /* The element with a key of the value's type, or SP_NONE. */
 SP_INLINE uint32_t
 sp_poset_find(SpPoset *poset, const SpKey *key)
 {
 	return sp_dictionary_find(&poset->keys, &poset->reader, key);
+}
+
+/* The same for a value with integer keys. */
+SP_INLINE uint32_t
+sp_poset_find_number(SpPoset *poset, int64_t number)
+{
+	return sp_dictionary_find_number(&poset->keys, &poset->reader, number);
+}
+
+/* The same for a value with text, uuid or bytea keys. */
+SP_INLINE uint32_t
+sp_poset_find_bytes(SpPoset *poset, const uint8_t *bytes, size_t length)
+{
+	return sp_dictionary_find_bytes(&poset->keys, &poset->reader, bytes,
+									length);
 }
 
 /* The key of an element.  Its bytes replace the contents of "scratch". */
@@ -96,6 +140,14 @@ sp_poset_node(SpPoset *poset, uint32_t element)
 	if (node >= poset->nodes)
 		sp_raise_damaged("An element belongs to a node that does not exist.");
 	return (uint32_t) node;
+}
+
+/* Does a number stand for a node?  Only patches leave any out. */
+SP_INLINE bool
+sp_poset_has_node(SpPoset *poset, uint32_t node)
+{
+	return sp_poset_node(poset, node) == node &&
+		   sp_poset_has_element(poset, node);
 }
 
 /* Is the node on a cycle or a self-loop? */
