@@ -1,4 +1,4 @@
-# The chart: time per pair and size, for each contestant on each data set.
+# The chart: four panels, each with a few cases and a dot for each contestant.
 #
 # The figures span many powers of ten, so they are dots on a logarithmic scale
 # rather than bars, and each is written beside its dot.
@@ -17,10 +17,14 @@ my %colours = (
 	'closure table' => '#c26a00',
 	'ltree' => '#1f8a5b',
 	'recursive CTE' => '#6b7280');
+
+# Two to a line.
 my @panels = (
-	{ field => 'per_pair', title => 'Time per pair', format => \&duration, left => 200 },
-	{ field => 'bytes', title => 'Size', format => \&bytes, left => 580 });
-my ($width, $panel_width, $top, $row_height, $gap) = (940, 290, 64, 18, 14);
+	{ name => 'pair', title => 'Is a above b?', format => \&duration },
+	{ name => 'size', title => 'Size', format => \&bytes },
+	{ name => 'join', title => 'Joins', format => \&duration },
+	{ name => 'write', title => 'Writes', format => \&duration });
+my ($panel_width, $axis_left, $axis_width, $row_height) = (470, 116, 290, 15);
 
 sub text
 {
@@ -29,66 +33,68 @@ sub text
 	return sprintf qq{<text x="%.1f" y="%d" %s>%s</text>}, $x, $y, $attributes // '', $content;
 }
 
-sub line { return sprintf '<path d="M%.1f %d L%.1f %d" stroke="%s"/>', @_; }
+sub escaped { return $_[0] =~ s/([<>&])/'&#' . ord($1) . ';'/ger; }
 
+# Returns the panel's lower edge, and its marks.
 sub panel
 {
-	my ($panel, $bottom, @rows) = @_;
-	my @powers = map { log10($_->{ $panel->{field} }) } @rows;
+	my ($panel, $left, $top, @dots) = @_;
+	my @powers = map { log10($_->[3]) } @dots;
 	my $low = floor(min(@powers));
 	my $high = max($low + 1, ceil(max(@powers)));
-	my $place = sub { $panel->{left} + $panel_width * ($_[0] - $low) / ($high - $low) };
-	my @marks = text($panel->{left}, 24,
-		"$panel->{title} <tspan font-weight=\"normal\" fill=\"#57606a\">(logarithmic; less is better)</tspan>",
-		'font-size="14" font-weight="bold"');
+	my $place = sub { $left + $axis_left + $axis_width * ($_[0] - $low) / ($high - $low) };
+	my ($y, $case, @grid, @marks) = ($top + 42, '');
 
+	for my $i (0 .. $#dots)
+	{
+		my (undef, $its_case, $contestant, $figure) = @{ $dots[$i] };
+		my $fill = sprintf 'fill="%s"', $colours{$contestant} // die "no colour for $contestant\n";
+		my $x = $place->($powers[$i]);
+
+		push @marks, text($left + 16, $y += $row_height + 5, escaped($case = $its_case), 'font-weight="bold"')
+		  if $its_case ne $case;
+		$y += $row_height;
+		push @marks, text($left + 24, $y, $contestant, $fill),
+		  sprintf('<circle cx="%.1f" cy="%d" r="4.5" %s/>', $x, $y - 4, $fill),
+		  text($x + 9, $y, $panel->{format}->($figure), $fill);
+	}
 	for my $power ($low .. $high)
 	{
 		my $x = $place->($power);
 
-		push @marks, line($x, $top - 14, $x, $bottom, '#e5e7eb');
-		push @marks,
-		  text($x, $top - 19, $panel->{format}->(10**$power) =~ s/\.0+ / /r,
+		push @grid, sprintf '<path d="M%.1f %d V%d" stroke="#e5e7eb"/>', $x, $top + 48, $y + 6;
+		push @grid,
+		  text($x, $top + 43, $panel->{format}->(10**$power) =~ s/\.0+ / /r,
 			'text-anchor="middle" font-size="10" fill="#57606a"')
 		  if $high - $low < 7 || ($power - $low) % 2 == 0;
 	}
-	for my $i (0 .. $#rows)
-	{
-		my ($x, $y, $colour) = ($place->($powers[$i]), $rows[$i]{y}, $colours{ $rows[$i]{name} });
-
-		push @marks,
-		  sprintf('<circle cx="%.1f" cy="%d" r="4.5" fill="%s"/>', $x, $y - 4, $colour),
-		  text($x + 9, $y, $panel->{format}->($rows[$i]{ $panel->{field} }), qq{fill="$colour"});
-	}
-	return @marks;
+	return $y + 16, @grid, @marks,
+	  text($left + 16, $top + 24,
+		qq{$panel->{title} <tspan font-weight="normal" fill="#57606a">(logarithmic; less is better)</tspan>},
+		'font-size="14" font-weight="bold"');
 }
 
-# Rows are { set, name, per_pair, bytes }, those of one set side by side.
+# Dots are [PANEL, CASE, CONTESTANT, FIGURE], those of one case side by side.
+# Returns nothing if a panel would be empty.
 sub svg
 {
-	my @rows = map { {%$_} } @_;
-	my ($y, $set, @marks) = ($top - $gap, '');
+	my @dots = @_;
+	my ($width, $top, $height, @marks) = (2 * $panel_width, 0, 0);
 
-	for my $row (@rows)
+	for my $i (0 .. $#panels)
 	{
-		if ($row->{set} ne $set)
-		{
-			$set = $row->{set};
-			$y += $gap;
-			push @marks, line(16, $y - 14, $width - 16, $y - 14, '#c9ced6'),
-			  text(16, $y + 4, $set, 'font-weight="bold"');
-		}
-		$row->{y} = $y + 4;
-		push @marks, text(96, $row->{y}, $row->{name}, qq{fill="$colours{$row->{name}}"});
-		$y += $row_height;
-	}
-	push @marks, map { panel($_, $y, @rows) } @panels;
+		my @own = grep { $_->[0] eq $panels[$i]{name} } @dots or return;
 
-	my $height = $y + 12;
+		$top = $height if $i % 2 == 0;
+		my ($bottom, @its_marks) = panel($panels[$i], $i % 2 * $panel_width, $top, @own);
+
+		$height = max($height, $bottom);
+		push @marks, @its_marks;
+	}
 	return join "\n",
 	  qq{<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 $width $height" width="$width"}
 	  . ' font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#1f2328" role="img">',
-	  '<title>Time per pair and size of succposet and its peers</title>',
+	  '<title>Tests, sizes, joins and writes of succposet and its peers</title>',
 	  qq{<rect width="$width" height="$height" fill="white"/>}, @marks, "</svg>\n";
 }
 

@@ -25,6 +25,14 @@ my @families = (
 	narrow8 => Bench::Families::narrow(100_000, 8),
 	tree1m => Bench::Families::hierarchy(1_000_000));
 
+my %titles = (
+	debian => 'Debian packages',
+	git => "Git's commits",
+	go_bp => 'Gene Ontology',
+	ncbi => 'NCBI taxonomy',
+	tree1m => 'a random tree',
+	wordnet => 'WordNet nouns');
+
 my (%sets, @files, @generated, %chosen);
 
 sub add
@@ -76,6 +84,8 @@ sub large_set
 }
 
 sub name { return $_[0]{name}; }
+sub title { return $titles{ $_[0]{name} } // $_[0]{name}; }
+sub is_real { return defined $_[0]{file}; }
 sub table { return qq{"set_$_[0]{name}".$_[1]}; }
 
 # Return what $code returns, calling it only the first time.

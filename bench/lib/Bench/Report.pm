@@ -1,7 +1,7 @@
 # What the benchmark prints: figures, targets and verdicts, as Markdown.
 #
-# Each part's text is kept in build/bench/parts/ for bench/publish.pl, and the
-# whole run's in build/bench/report.md.
+# The whole run is kept in build/bench/report.md.  Each part's figures, without
+# its details and targets, go to build/bench/parts/ for bench/publish.pl.
 
 package Bench::Report;
 
@@ -14,12 +14,12 @@ use File::Path qw(make_path);
 use List::Util qw(max);
 use POSIX qw(floor strftime);
 
-our @EXPORT = qw(table paragraph at_most at_least verdict
+our @EXPORT = qw(table details paragraph chart at_most at_least verdict
   duration bytes factor number);
 our @EXPORT_OK = qw(read_text write_text);
 
 my $directory = 'build/bench';
-my ($report, $text, @targets);
+my ($report, $figures, $dots, @targets);
 
 sub read_text
 {
@@ -67,12 +67,18 @@ sub duration { return in_units($_[0] * 1e9, qw(ns µs ms s)); }
 sub bytes { return in_units($_[0], qw(B kB MB GB)); }
 sub factor { return number($_[0]) . '×'; }
 
-sub paragraph
+sub add_to_report
 {
 	my $paragraph = "@_" =~ s/\s*\z/\n\n/r;
 
 	print $paragraph;
-	$text .= $paragraph;
+	$report .= $paragraph;
+	return $paragraph;
+}
+
+sub paragraph
+{
+	$figures .= add_to_report(@_);
 	return;
 }
 
@@ -99,6 +105,20 @@ sub format_table
 sub table
 {
 	paragraph(format_table(@_)) if @_ > 1;
+	return;
+}
+
+# A table for the report alone.
+sub details
+{
+	add_to_report(format_table(@_)) if @_ > 1;
+	return;
+}
+
+# chart(PANEL, CASE, CONTESTANT, FIGURE) adds a dot; Chart.pm has the panels.
+sub chart
+{
+	$dots .= join("\t", @_) . "\n";
 	return;
 }
 
@@ -171,28 +191,27 @@ sub run_part
 	my ($name, $code) = @_;
 	my $start = time;
 
-	($text, @targets) = ('');
-	print "## $name\n\n";
+	($figures, $dots, @targets) = ('', '');
+	add_to_report("## $name");
 	my $finished = eval { $code->(); 1 };
 	my $error = $@;
 
-	table([ 'what', 'target', '>figure', 'verdict' ], @targets);
+	details([ 'what', 'target', '>figure', 'verdict' ], @targets);
 	paragraph("This part FAILED: $error") unless $finished;
 	paragraph('Nothing was measured: its data sets were not chosen or are absent.')
-	  if $text eq '';
+	  if $figures eq '';
 	printf "(%d s)\n\n", time - $start;
 
-	write_text("$directory/parts/$name.md", $text =~ s/\n\z//r);
-	$report .= "## $name\n\n$text";
+	write_text("$directory/parts/$name.md", $figures =~ s/\n\z//r);
+	write_text("$directory/parts/$name.dots", $dots);
 	return $finished;
 }
 
-# Count the verdicts in the tables of a page, and list the misses.
+# Count the verdicts in the report's tables, and list the misses.
 sub summary
 {
-	my ($page) = @_;
-	my $met = () = $page =~ /\| met +\|$/mg;
-	my @missed = map { [ split / *\| */, s/^\| *//r ] } $page =~ /^(\|.*\| MISSED.*)$/mg;
+	my $met = () = $report =~ /\| met +\|$/mg;
+	my @missed = map { [ split / *\| */, s/^\| *//r ] } $report =~ /^(\|.*\| MISSED.*)$/mg;
 
 	# The core's programs lay out their own tables.
 	@missed = map { @$_ == 4 ? $_ : [ join(', ', @$_[ 0 .. $#$_ - 1 ]), '', '', $_->[-1] ] }
@@ -205,7 +224,7 @@ sub summary
 
 sub finish
 {
-	my $summary = "## summary\n\n" . summary($report);
+	my $summary = "## summary\n\n" . summary();
 
 	write_text("$directory/report.md", $report . $summary);
 	printf "%s\nThe run took %d s; its report is %s/report.md.\n", $summary,

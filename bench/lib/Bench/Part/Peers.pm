@@ -6,7 +6,6 @@ use strict;
 use warnings;
 use utf8;
 
-use Bench::Chart;
 use Bench::DataSet;
 use Bench::Pairs;
 use Bench::Peers;
@@ -64,7 +63,7 @@ sub measure
 sub run
 {
 	my @sets = (file_sets(), file_sets() ? () : chosen_sets('tree1m'), chosen_sets('kr8192'));
-	my (@results, @rows);
+	my @rows;
 
 	for my $set (@sets)
 	{
@@ -76,7 +75,11 @@ sub run
 		my @peers = map { measure($set, $_, $test) } Bench::Peers::contestants($set, 'a', 'b');
 		my $closure = Bench::Peers::closure($set);
 
-		push @results, $ours, @peers;
+		for my $result ($set->is_real ? ($ours, @peers) : ())
+		{
+			chart('pair', $set->title, @$result{qw(name per_pair)});
+			chart('size', $set->title, @$result{qw(name bytes)});
+		}
 		push @rows, map {
 			[ $name, $_->{name}, duration($_->{seconds}), bytes($_->{bytes}),
 				duration($_->{per_pair}), factor($_->{per_pair} / $ours->{per_pair}),
@@ -94,12 +97,11 @@ sub run
 				'about ' . number(0 + sprintf '%.2g', Bench::Peers::closure_rows($set)) . ' rows' ];
 		}
 	}
-	return unless @results;
+	return unless @rows;
 
 	table([ 'data set', 'contestant', '>build', '>size', '>per pair', '>over ours', '>pairs run' ],
 		@rows);
 	paragraph('Every peer gave the same answers as succposet on the pairs that it ran.');
-	Bench::Report::write_text('build/bench/chart.svg', Bench::Chart::svg(@results));
 	return;
 }
 
