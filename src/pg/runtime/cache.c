@@ -12,11 +12,12 @@
 #include "access/detoast.h"
 #include "access/htup_details.h"
 #include "access/parallel.h"
-#include "access/table.h"
-#include "access/tableam.h"
 #include "access/xact.h"
 #include "funcapi.h"
+#include "tcop/utility.h"
 
+#include "pg/runtime/cache_sweep.h"
+#include "pg/runtime/cache_toast.h"
 #include "pg/runtime/host.h"
 #include "pg/runtime/settings.h"
 
@@ -38,27 +39,13 @@ typedef union Slice
 	int32 alignment;
 } Slice;
 
-/* A compressed value that does not fit, kept until the transaction ends. */
-static varatt_external oversized;
+/* What must be whole but does not fit is kept until the transaction ends. */
+static bool has_oversized;
 static bool warned;
 
 static int64 misses;
-static int64 fetches;
 
-/* Fetches bytes as they are stored, without decompressing. */
-static void
-fetch_stored(const varatt_external *toast, int32 offset, int32 length,
-			 struct varlena *out)
-{
-	Relation relation = table_open(toast->va_toastrelid, AccessShareLock);
-
-	fetches++;
-	SET_VARSIZE(out, VARHDRSZ + length);
-	table_relation_fetch_toast_slice(
-		relation, toast->va_valueid,
-		(int32) VARATT_EXTERNAL_GET_EXTSIZE(*toast), offset, length, out);
-	table_close(relation, AccessShareLock);
-}
+static ProcessUtility_hook_type next_utility;
 
 /* Counts entry->whole against the cap, and reads from it from now on. */
 static void
@@ -88,11 +75,12 @@ fetch_whole(CacheEntry *entry)
 {
 	int32 size = (int32) VARATT_EXTERNAL_GET_EXTSIZE(entry->toast);
 	struct varlena *whole = allocate_whole(entry, VARHDRSZ + (Size) size);
+	bool fits = succposet_store_fits(VARHDRSZ + (Size) size);
 
 	entry->spent = 0;
 	PG_TRY();
 	{
-		fetch_stored(&entry->toast, 0, size, whole);
+		succposet_toast_fetch(&entry->toast, 0, size, whole);
 	}
 	PG_CATCH();
 	{
@@ -101,7 +89,8 @@ fetch_whole(CacheEntry *entry)
 	}
 	PG_END_TRY();
 	entry->whole = whole;
-	use_whole(entry, true);
+	has_oversized |= !fits;
+	use_whole(entry, fits);
 }
 
 static pg_noinline CachePage *
@@ -111,7 +100,8 @@ fetch_page(CacheEntry *entry, uint32 number)
 	Size length = Min(CACHE_PAGE_BYTES, entry->poset.reader.size - offset);
 	Slice slice;
 
-	fetch_stored(&entry->toast, (int32) offset, (int32) length, &slice.value);
+	succposet_toast_fetch(&entry->toast, (int32) offset, (int32) length,
+						  &slice.value);
 	entry->spent += COST_OF_SLICE;
 	return succposet_store_add_page(entry, number, slice.bytes + VARHDRSZ,
 									length);
@@ -170,14 +160,10 @@ require_fingerprint(int32 stored_size)
 		sp_raise_damaged("It is shorter than its header.");
 }
 
-static void
-drop_oversized(void)
+static bool
+is_oversized(const CacheEntry *entry)
 {
-	CacheEntry *entry = succposet_store_entry(&oversized);
-
-	if (entry != NULL && entry->whole_bytes == 0)
-		succposet_store_drop_entry(entry);
-	memset(&oversized, 0, sizeof(oversized));
+	return entry->whole != NULL && entry->whole_bytes == 0;
 }
 
 static void
@@ -213,9 +199,8 @@ load_compressed(CacheEntry *entry, const struct varlena *compressed)
 	if (!fits)
 	{
 		warn_oversized(VARSIZE(plain));
-		if (memcmp(&oversized, &entry->toast, sizeof(oversized)) != 0)
-			drop_oversized();
-		oversized = entry->toast;
+		succposet_store_drop_entries(is_oversized);
+		has_oversized = true;
 	}
 	entry->whole = allocate_whole(entry, VARSIZE(plain));
 	memcpy(entry->whole, plain, VARSIZE(plain));
@@ -234,7 +219,7 @@ load_external(CacheEntry *entry, const struct varlena *pointer)
 		struct varlena *compressed =
 			detoast_external_attr(unconstify(struct varlena *, pointer));
 
-		fetches++;
+		succposet_toast_fetches++;
 		load_compressed(entry, compressed);
 		pfree(compressed);
 		return;
@@ -247,10 +232,26 @@ load_external(CacheEntry *entry, const struct varlena *pointer)
 				  entry->fingerprint);
 }
 
+uint64
+succposet_cache_serial(void)
+{
+	static uint64 serial;
+
+	return ++serial;
+}
+
+static pg_noinline void
+open_value(CacheEntry *entry)
+{
+	sp_poset_open(&entry->poset);
+	entry->poset.serial = succposet_cache_serial();
+	entry->is_value = true;
+}
+
 /* Replaces "stale", if any.  An error leaves the new entry in epoch 0. */
-static pg_noinline SpPoset *
+static pg_noinline CacheEntry *
 load(CacheEntry *stale, const varatt_external *toast,
-	 const struct varlena *value)
+	 const struct varlena *value, bool is_value)
 {
 	CacheEntry *entry;
 
@@ -258,13 +259,15 @@ load(CacheEntry *stale, const varatt_external *toast,
 	if (stale != NULL)
 		succposet_store_drop_entry(stale);
 	entry = succposet_store_add_entry(toast);
+	succposet_sweep(entry);
 	if (VARATT_IS_EXTERNAL(value))
 		load_external(entry, value);
 	else
 		load_compressed(entry, value);
-	sp_poset_open(&entry->poset);
+	if (is_value)
+		open_value(entry);
 	entry->checked_in = succposet_store.epoch;
-	return &entry->poset;
+	return entry;
 }
 
 static pg_noinline bool
@@ -274,8 +277,8 @@ is_still_current(CacheEntry *entry)
 
 	if (entry->checked_in == 0)
 		return false;
-	fetch_stored(&entry->toast, entry->fingerprint_at, FINGERPRINT_BYTES,
-				 &slice.value);
+	succposet_toast_fetch(&entry->toast, entry->fingerprint_at,
+						  FINGERPRINT_BYTES, &slice.value);
 	if (memcmp(slice.bytes + VARHDRSZ, entry->fingerprint,
 			   FINGERPRINT_BYTES) != 0)
 		return false;
@@ -283,22 +286,52 @@ is_still_current(CacheEntry *entry)
 	return true;
 }
 
-SpPoset *
-succposet_cache_external(const struct varlena *pointer)
+SP_INLINE CacheEntry *
+external_entry(const struct varlena *pointer, bool is_value)
 {
 	varatt_external toast;
 	CacheEntry *entry;
 
 	VARATT_EXTERNAL_GET_POINTER(toast, pointer);
 	entry = succposet_store_entry(&toast);
-	if (likely(entry != NULL) &&
-		(likely(entry->checked_in == succposet_store.epoch) ||
-		 is_still_current(entry)))
-	{
-		succposet_store.latest = entry;
-		return succposet_cache_hit(entry);
-	}
-	return load(entry, &toast, pointer);
+	if (unlikely(entry == NULL) ||
+		(unlikely(entry->checked_in != succposet_store.epoch) &&
+		 !is_still_current(entry)))
+		return load(entry, &toast, pointer, is_value);
+	if (is_value && unlikely(!entry->is_value))
+		open_value(entry);
+	(void) succposet_cache_hit(entry);
+	return entry;
+}
+
+SpPoset *
+succposet_cache_external(const struct varlena *pointer)
+{
+	succposet_store.latest = external_entry(pointer, true);
+	return &succposet_store.latest->poset;
+}
+
+CacheEntry *
+succposet_cache_hold(const struct varlena *pointer, bool is_value)
+{
+	CacheEntry *entry = external_entry(pointer, is_value);
+
+	if (!is_value && entry->poset.reader.flat == NULL)
+		fetch_whole(entry);
+	if (entry->held_in != succposet_store.epoch)
+		entry->holds = 0;
+	entry->held_in = succposet_store.epoch;
+	entry->holds++;
+	return entry;
+}
+
+void
+succposet_cache_release(CacheEntry *entry, uint64 epoch)
+{
+	if (epoch != succposet_store.epoch)
+		return;
+	Assert(succposet_store_is_held(entry));
+	entry->holds--;
 }
 
 SpPoset *
@@ -316,22 +349,47 @@ succposet_cache_compressed(const struct varlena *value)
 	if (likely(entry != NULL && entry->checked_in != 0 &&
 			   memcmp(entry->fingerprint, stored, FINGERPRINT_BYTES) == 0))
 		return succposet_cache_hit(entry);
-	return load(entry, &key, value);
+	return &load(entry, &key, value, true)->poset;
 }
 
 static void
 at_transaction_event(XactEvent event, void *argument)
 {
+	if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE ||
+		event == XACT_EVENT_PARALLEL_PRE_COMMIT)
+		return;
 	succposet_store.epoch++;
-	if (oversized.va_extinfo != 0)
-		drop_oversized();
+	if (has_oversized)
+		succposet_store_drop_entries(is_oversized);
+	has_oversized = false;
+
+	/* Held entries may have kept it over the cap. */
+	succposet_store_make_room(0, succposet_store_cap(), NULL);
+}
+
+static void
+empty_at_discard(PlannedStmt *plan, const char *text, bool read_only,
+				 ProcessUtilityContext context, ParamListInfo parameters,
+				 QueryEnvironment *environment, DestReceiver *receiver,
+				 QueryCompletion *completion)
+{
+	bool discards = IsA(plan->utilityStmt, DiscardStmt) &&
+					((DiscardStmt *) plan->utilityStmt)->target == DISCARD_ALL;
+
+	(next_utility != NULL ? next_utility : standard_ProcessUtility)(
+		plan, text, read_only, context, parameters, environment, receiver,
+		completion);
+	if (discards)
+		succposet_store_drop_entries(NULL);
 }
 
 void
 succposet_cache_init(void)
 {
-	succposet_store.epoch = 1;
+	succposet_store_init();
 	RegisterXactCallback(at_transaction_event, NULL);
+	next_utility = ProcessUtility_hook;
+	ProcessUtility_hook = empty_at_discard;
 }
 
 void
@@ -348,7 +406,7 @@ succposet_cache_stats(PG_FUNCTION_ARGS)
 					  Int64GetDatum(misses),
 					  Int64GetDatum((int64) succposet_store.bytes),
 					  Int64GetDatum((int64) succposet_store.entry_count),
-					  Int64GetDatum(fetches)};
+					  Int64GetDatum(succposet_toast_fetches)};
 	bool nulls[lengthof(values)] = {0};
 	TupleDesc description;
 

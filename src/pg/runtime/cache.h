@@ -17,9 +17,26 @@ extern void succposet_cache_init(void);
 /* The assign hook of succposet.cache_size. */
 extern void succposet_cache_resize(int kilobytes, void *extra);
 
-/* Each result lasts until the next call of either. */
+/* Each result lasts until the cache is next asked for a value. */
 extern SpPoset *succposet_cache_external(const struct varlena *pointer);
 extern SpPoset *succposet_cache_compressed(const struct varlena *value);
+
+/*
+ * The entry for a TOAST pointer, which lasts until it is released or the epoch
+ * changes, as it does with each transaction.  Holds nest.
+ *
+ * If "is_value", its poset is open.  Its reader works only where it stands,
+ * until it is flat.  Otherwise only the reader is set, and it is flat; the
+ * first FINGERPRINT_BYTES must then include a checksum of the rest.
+ */
+extern CacheEntry *succposet_cache_hold(const struct varlena *pointer,
+										bool is_value);
+
+/* Does nothing unless "epoch", that of the hold, is the current one. */
+extern void succposet_cache_release(CacheEntry *entry, uint64 epoch);
+
+/* A number for SpPoset.serial that this process has not used. */
+extern uint64 succposet_cache_serial(void);
 
 static inline SpPoset *
 succposet_cache_hit(CacheEntry *entry)

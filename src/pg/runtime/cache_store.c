@@ -15,6 +15,15 @@
 
 CacheStore succposet_store;
 
+void
+succposet_store_init(void)
+{
+	succposet_store.epoch = 1;
+	dlist_init(&succposet_store.clock);
+	dlist_init(&succposet_store.by_age);
+	succposet_store.hand = &succposet_store.by_age.head;
+}
+
 uint64
 succposet_store_cap(void)
 {
@@ -36,6 +45,7 @@ link_item(CacheItem *item, CacheItem **table, uint32 bucket, Size cost)
 	table[bucket] = item;
 	dlist_push_tail(&succposet_store.clock, &item->clock);
 	succposet_store.bytes += cost;
+	succposet_store.item_count++;
 }
 
 static void
@@ -48,6 +58,7 @@ free_item(CacheItem *item, CacheItem **table, Size cost)
 	*link = item->next;
 	dlist_delete(&item->clock);
 	succposet_store.bytes -= cost;
+	succposet_store.item_count--;
 	pfree(item);
 }
 
@@ -65,6 +76,21 @@ succposet_store_drop_pages(CacheEntry *entry)
 		drop_page(dlist_head_element(CachePage, sibling, &entry->pages));
 }
 
+static void
+unlink_age(CacheEntry *entry)
+{
+	if (succposet_store.hand == &entry->age)
+		succposet_store.hand = entry->age.next;
+	dlist_delete(&entry->age);
+}
+
+void
+succposet_store_make_youngest(CacheEntry *entry)
+{
+	unlink_age(entry);
+	dlist_push_tail(&succposet_store.by_age, &entry->age);
+}
+
 void
 succposet_store_drop_entry(CacheEntry *entry)
 {
@@ -73,22 +99,41 @@ succposet_store_drop_entry(CacheEntry *entry)
 	succposet_store_drop_pages(entry);
 	if (entry->whole != NULL)
 		pfree(entry->whole);
+	unlink_age(entry);
 	succposet_store.entry_count--;
 	free_item(&entry->item, succposet_store.entries,
 			  ENTRY_COST + entry->whole_bytes);
 }
 
 void
+succposet_store_drop_entries(bool (*test)(const CacheEntry *))
+{
+	dlist_mutable_iter place;
+
+	dlist_foreach_modify(place, &succposet_store.by_age)
+	{
+		CacheEntry *entry = dlist_container(CacheEntry, age, place.cur);
+
+		if (!succposet_store_is_held(entry) && (test == NULL || test(entry)))
+			succposet_store_drop_entry(entry);
+	}
+}
+
+void
 succposet_store_make_room(Size bytes, uint64 cap, const CacheEntry *keep)
 {
 	dlist_head *clock = &succposet_store.clock;
-	uint64 kept = keep != NULL ? ENTRY_COST + keep->whole_bytes : 0;
 
-	while (succposet_store.bytes + bytes > cap && succposet_store.bytes > kept)
+	/* Two rounds of the clock evict all that can be. */
+	for (uint64 steps = 2 * succposet_store.item_count;
+		 steps > 0 && succposet_store.bytes + bytes > cap &&
+		 !dlist_is_empty(clock);
+		 steps--)
 	{
 		CacheItem *item = dlist_head_element(CacheItem, clock, clock);
 
-		if (item->recently_used || item == (const CacheItem *) keep)
+		if (item->recently_used || item == (const CacheItem *) keep ||
+			(!item->is_page && succposet_store_is_held((CacheEntry *) item)))
 		{
 			item->recently_used = false;
 			dlist_move_tail(clock, &item->clock);
@@ -110,16 +155,14 @@ succposet_store_add_entry(const varatt_external *toast)
 	 * nothing is rounded up, and what is evicted is really freed.
 	 */
 	if (succposet_store.context == NULL)
-	{
 		succposet_store.context = AllocSetContextCreate(
 			TopMemoryContext, "succposet cache", 0, 1024, 1024);
-		dlist_init(&succposet_store.clock);
-	}
 	succposet_store_make_room(ENTRY_COST, succposet_store_cap(), NULL);
 	entry =
 		MemoryContextAllocZero(succposet_store.context, sizeof(CacheEntry));
 	entry->toast = *toast;
 	dlist_init(&entry->pages);
+	dlist_push_head(&succposet_store.by_age, &entry->age);
 	link_item(&entry->item, succposet_store.entries,
 			  toast->va_valueid % CACHE_BUCKETS, ENTRY_COST);
 	succposet_store.entry_count++;

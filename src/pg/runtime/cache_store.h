@@ -41,6 +41,15 @@ typedef struct CacheEntry
 	struct varlena *whole;
 	Size whole_bytes; /* as counted against the cap */
 	dlist_head pages;
+	bool is_value; /* else only the reader of "poset" is set */
+
+	uint64 held_in; /* the epoch that "holds" belongs to */
+	uint32 holds;
+
+	/* For cache_sweep.c. */
+	dlist_node age;
+	uint64 seen_in;
+	bool came_back;
 } CacheEntry;
 
 typedef struct CachePage
@@ -59,8 +68,11 @@ typedef struct CacheStore
 	int64 hits;
 	MemoryContext context;
 	dlist_head clock;
+	dlist_head by_age; /* the entries; a new one starts as the oldest */
+	dlist_node *hand;  /* the sweep's place among them */
 	uint64 bytes;
 	uint64 entry_count;
+	uint64 item_count;
 	CacheItem *entries[CACHE_BUCKETS];
 	CacheItem *pages[CACHE_BUCKETS];
 } CacheStore;
@@ -70,7 +82,8 @@ extern CacheStore succposet_store;
 /* Could an entry hold so many bytes, with the cache to itself? */
 extern bool succposet_store_fits(Size bytes);
 
-/* Evicts, but never "keep", until "bytes" more are within "cap". */
+/* Evicts until "bytes" more are within "cap"; never "keep", or a held entry.
+ */
 extern void succposet_store_make_room(Size bytes, uint64 cap,
 									  const CacheEntry *keep);
 
@@ -81,7 +94,18 @@ extern CachePage *succposet_store_add_page(CacheEntry *entry, uint32 number,
 
 extern void succposet_store_drop_pages(CacheEntry *entry);
 extern void succposet_store_drop_entry(CacheEntry *entry);
+extern void succposet_store_make_youngest(CacheEntry *entry);
 extern uint64 succposet_store_cap(void);
+extern void succposet_store_init(void);
+
+/* Drops each entry that is not held and passes the test, if there is one. */
+extern void succposet_store_drop_entries(bool (*test)(const CacheEntry *));
+
+static inline bool
+succposet_store_is_held(const CacheEntry *entry)
+{
+	return entry->holds > 0 && entry->held_in == succposet_store.epoch;
+}
 
 static inline CacheEntry *
 succposet_store_entry(const varatt_external *toast)
