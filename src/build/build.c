@@ -119,6 +119,8 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 		element_of =
 			sp_classes_write(&sections[SP_SECTION_CLASSES], &order, number);
 		sp_free(number);
+		if (options.keep_edges)
+			sp_edges_write(&sections[SP_SECTION_EDGES], &order, element_of);
 	}
 	marked = sp_new(uint64_t, sp_words_for(order.keys.count));
 	marks = choose_marks(&order, marked);

@@ -10,7 +10,7 @@
 /* Appends the stored form of the order that "rows" imply to "out". */
 extern void sp_build(SpBuffer *out, const SpRows *rows, SpOptions options);
 
-/* Adds rows from which sp_build() makes an equal value. */
+/* Adds the value's rows, from which sp_build() makes an equal value. */
 extern void sp_poset_rows(SpPoset *poset, SpRows *rows);
 
 /* The same for the order among the elements whose bits are set in "keep". */
@@ -20,7 +20,7 @@ extern void sp_poset_rows_among(SpPoset *poset, const uint64_t *keep,
 /* The canonical form of a stored value. */
 extern void sp_poset_order(SpPoset *poset, SpOrder *order);
 
-/* Same keys, same order and same self-loops, whatever the options. */
+/* Same keys, same order and same rows, whatever the options. */
 extern bool sp_poset_equal(SpPoset *a, SpPoset *b);
 
 #endif

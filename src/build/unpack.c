@@ -4,6 +4,7 @@
 #include "build/unpack.h"
 
 #include "base/sort.h"
+#include "query/arrange.h"
 
 /* The closure is unpacked into a matrix only while that is under this. */
 #define MAX_MATRIX_BYTES ((uint64_t) 512 << 20)
@@ -95,10 +96,10 @@ add_parents(const Matrix *matrix, uint32_t nodes, uint32_t node, SpVector *out)
 
 		if (!sp_bit_test(left, parent))
 			continue;
-		sp_vector_add(out, parent);
 		for (size_t word = 0; word < matrix->words; word++)
 			left[word] &= ~implied[word];
 	}
+	sp_bits_to_nodes(left, nodes, out);
 }
 
 SpAdjacency
@@ -126,18 +127,102 @@ sp_unpack_parents(SpPoset *poset)
 	return (SpAdjacency){start, items.items};
 }
 
+SpAdjacency
+sp_unpack_rows(SpPoset *poset)
+{
+	SpAdjacency covers = sp_unpack_parents(poset);
+	uint64_t *has_child = sp_new_zero(uint64_t, sp_words_for(poset->nodes));
+	uint32_t *start = sp_new(uint32_t, (size_t) poset->elements + 1);
+	SpVector items = {0};
+
+	for (uint32_t i = 0; i < covers.start[poset->nodes]; i++)
+	{
+		sp_poll(i + 1);
+		sp_bit_set(has_child, covers.items[i]);
+	}
+	sp_vector_grow(&items, covers.start[poset->nodes]);
+	start[0] = 0;
+	for (uint32_t child = 0; child < poset->elements; child++)
+	{
+		bool is_node = child < poset->nodes;
+		size_t count = is_node ? sp_degree(&covers, child) : 0;
+
+		sp_poll(child + 1);
+		sp_edges_rows(poset, child,
+					  count > 0 ? covers.items + covers.start[child] : NULL,
+					  count, is_node && !sp_bit_test(has_child, child), &items);
+		start[child + 1] = (uint32_t) items.count;
+	}
+	sp_adjacency_free(&covers);
+	sp_free(has_child);
+	return (SpAdjacency){start, items.items};
+}
+
+/* What stands for an element in "rows", which gets its key if need be. */
+static uint32_t
+row_number(SpPoset *poset, uint32_t element, uint32_t *numbers, SpRows *rows,
+		   SpBuffer *scratch)
+{
+	if (element == SP_NONE)
+		return SP_NONE;
+	if (numbers[element] == SP_NONE)
+	{
+		SpKey key = sp_poset_key(poset, element, scratch);
+
+		numbers[element] = sp_rows_number(rows, &key);
+	}
+	return numbers[element];
+}
+
+/* Integers that fit in a row stand for themselves, and need no hash table. */
+static bool
+number_directly(SpPoset *poset, uint32_t *numbers, const SpRows *rows)
+{
+	if (poset->keys.type != SP_KEY_INTEGER || rows->numbered)
+		return false;
+	for (uint32_t element = 0; element < poset->elements; element++)
+	{
+		SpKey key = sp_poset_key(poset, element, NULL);
+
+		sp_poll(element + 1);
+		if ((uint64_t) key.number >= SP_NONE)
+			return false;
+		numbers[element] = (uint32_t) key.number;
+	}
+	return true;
+}
+
+void
+sp_add_unpacked_rows(SpPoset *poset, const SpAdjacency *parents, SpRows *rows)
+{
+	uint32_t *numbers = sp_new(uint32_t, poset->elements);
+	SpBuffer scratch = {0};
+
+	sp_rows_require_type(rows, poset->keys.type);
+	if (!number_directly(poset, numbers, rows))
+		memset(numbers, 0xff, poset->elements * sizeof(uint32_t));
+	for (uint32_t child = 0; child < poset->elements; child++)
+		for (uint32_t i = parents->start[child]; i < parents->start[child + 1];
+			 i++)
+		{
+			uint32_t parent =
+				row_number(poset, parents->items[i], numbers, rows, &scratch);
+
+			sp_poll(i + 1);
+			sp_rows_link(rows, parent,
+						 row_number(poset, child, numbers, rows, &scratch));
+		}
+	sp_buffer_free(&scratch);
+	sp_free(numbers);
+}
+
 void
 sp_poset_rows(SpPoset *poset, SpRows *rows)
 {
-	uint32_t *number = sp_unpack_elements(poset, NULL, rows);
-	SpAdjacency parents = sp_unpack_parents(poset);
+	SpAdjacency parents = sp_unpack_rows(poset);
 
-	for (uint32_t node = 0; node < poset->nodes; node++)
-		for (uint32_t i = parents.start[node]; i < parents.start[node + 1];
-			 i++)
-			sp_rows_link(rows, number[parents.items[i]], number[node]);
+	sp_add_unpacked_rows(poset, &parents, rows);
 	sp_adjacency_free(&parents);
-	sp_free(number);
 }
 
 void
@@ -147,8 +232,9 @@ sp_poset_order(SpPoset *poset, SpOrder *order)
 
 	sp_rows_init(&rows, SP_KEY_NONE);
 	sp_poset_rows(poset, &rows);
-	rows.is_reduced = true;
-	sp_order_from_rows(order, &rows, (SpOptions){0});
+	rows.is_reduced = !poset->options.keep_edges;
+	sp_order_from_rows(order, &rows,
+					   (SpOptions){.keep_edges = poset->options.keep_edges});
 	sp_rows_free(&rows);
 }
 

@@ -14,7 +14,17 @@
 extern uint32_t *sp_unpack_elements(SpPoset *poset, const uint64_t *keep,
 									SpRows *rows);
 
-/* Every node's parents. */
+/* Every node's parents, ascending. */
 extern SpAdjacency sp_unpack_parents(SpPoset *poset);
+
+/*
+ * The value's rows: for each element the parent of every row that has it as
+ * its child, with repeats, and SP_NONE for NULL.
+ */
+extern SpAdjacency sp_unpack_rows(SpPoset *poset);
+
+/* Adds such rows, and of the value's keys only those that they name. */
+extern void sp_add_unpacked_rows(SpPoset *poset, const SpAdjacency *parents,
+								 SpRows *rows);
 
 #endif

@@ -92,6 +92,11 @@ write_row(SpBuffer *out, SpRoster *roster, uint32_t position)
 		count = sp_roster_cluster(roster, first);
 		write_cluster(out, roster->row.items + first, count);
 	}
+	for (size_t i = 0; i < roster->repeats.count; i++)
+	{
+		sp_poll(i + 1);
+		write_cluster(out, roster->repeats.items + i, 1);
+	}
 	sp_buffer_add_varint(out, END_OF_ROW);
 }
 

@@ -2,11 +2,11 @@
  * The text and binary forms, in which a value leaves and enters the server.
  * docs/formats.md defines both.
  *
- * They carry the order and the options, never the stored sections, and reading
+ * They carry the rows and the options, never the stored sections, and reading
  * yields rows for the builder.  So no crafted index can get in, and a dump
  * outlives a change of stored format, byte order or database encoding.
  *
- * Time: linear in the keys and covers.  Space: 8 bytes per key, besides the
+ * Time: linear in the keys and rows.  Space: 8 bytes per key, besides the
  * output or the rows.
  */
 #ifndef SP_EXCHANGE_H
@@ -49,7 +49,7 @@ extern void sp_binary_write(SpBuffer *out, const SpOrder *order,
 /*
  * Can both forms be written in "limit" bytes, under any options, in any
  * encoding, and after the escaping of COPY or of an SQL string?  Takes
- * constant time unless the order comes near the limit.
+ * one pass over the amendments, unless the order comes near the limit.
  */
 extern bool sp_exchange_fits(const SpOrder *order, uint64_t limit);
 

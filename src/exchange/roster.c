@@ -3,20 +3,79 @@
  */
 #include "exchange/roster.h"
 
+#include "base/sort.h"
+
 /* Across a wider gap, starting a new bit row costs less than the zeros. */
 #define WIDEST_GAP 64
+
+/* How often an amendment has its child listed again. */
+static uint32_t
+relistings(const SpOrder *order, size_t amendment)
+{
+	uint64_t row = order->bag.rows[amendment];
+
+	if (sp_pair_first(row) != SP_NONE)
+		return 0;
+	return order->bag.times[amendment] -
+		   sp_reduction_has(order, SP_NONE, sp_pair_second(row));
+}
+
+uint64_t
+sp_roster_count(const SpOrder *order)
+{
+	uint64_t count = order->keys.count;
+
+	for (size_t i = 0; i < order->bag.count; i++)
+	{
+		sp_poll(i + 1);
+		count += relistings(order, i);
+	}
+	return count;
+}
+
+static void
+index_amendments(SpRoster *roster)
+{
+	const SpOrder *order = roster->order;
+	uint32_t keys = order->keys.count;
+	uint32_t position = keys;
+
+	roster->position_of = sp_invert(roster->rank_at, keys);
+	roster->amendments = sp_new_zero(uint32_t, (size_t) keys + 1);
+	roster->more_ends = sp_new_zero(int64_t, keys);
+	for (size_t i = 0; i < order->bag.count; i++)
+	{
+		uint32_t parent = sp_pair_first(order->bag.rows[i]);
+		uint32_t child = sp_pair_second(order->bag.rows[i]);
+		int64_t more = (int64_t) order->bag.times[i] -
+					   sp_reduction_has(order, parent, child);
+
+		sp_poll(i + 1);
+		if (parent == SP_NONE)
+		{
+			while (more-- > 0)
+				roster->rank_at[position++] = child;
+			continue;
+		}
+		roster->amendments[parent + 1]++;
+		roster->more_ends[parent] += more;
+		roster->more_ends[child] += more;
+	}
+	for (uint32_t rank = 0; rank < keys; rank++)
+		roster->amendments[rank + 1] += roster->amendments[rank];
+}
 
 void
 sp_roster_init(SpRoster *roster, const SpOrder *order)
 {
 	const SpAdjacency *members = &order->members;
-	uint32_t count = order->keys.count;
+	uint32_t count = (uint32_t) sp_roster_count(order);
 	uint32_t extra = order->covers.nodes;
 
 	*roster = (SpRoster){.order = order,
 						 .count = count,
 						 .rank_at = sp_new(uint32_t, count),
-						 .ring_next = sp_new(uint32_t, count)};
+						 .ring_next = sp_new(uint32_t, order->keys.count)};
 	for (uint32_t node = 0; node < order->covers.nodes; node++)
 	{
 		uint32_t last = node;
@@ -33,6 +92,8 @@ sp_roster_init(SpRoster *roster, const SpOrder *order)
 		roster->ring_next[last] =
 			sp_bit_test(order->looped, node) ? node : SP_NONE;
 	}
+	if (order->bag.count > 0)
+		index_amendments(roster);
 }
 
 void
@@ -40,19 +101,21 @@ sp_roster_free(SpRoster *roster)
 {
 	sp_free(roster->rank_at);
 	sp_free(roster->ring_next);
+	sp_free(roster->position_of);
+	sp_free(roster->amendments);
+	sp_free(roster->more_ends);
 	sp_vector_free(&roster->row);
+	sp_vector_free(&roster->repeats);
 }
 
-void
-sp_roster_load_row(SpRoster *roster, uint32_t position)
+static void
+load_reduction(SpRoster *roster, uint32_t position)
 {
 	const SpDag *covers = &roster->order->covers;
 	const SpAdjacency *children = &covers->next[SP_DOWN];
 	uint32_t next = roster->ring_next[position];
 	SpVector *row = &roster->row;
 
-	sp_check_interrupts();
-	row->count = 0;
 	if (next == position)
 		sp_vector_add(row, next);
 	if (position < covers->nodes && sp_degree(children, position) > 0)
@@ -69,11 +132,71 @@ sp_roster_load_row(SpRoster *roster, uint32_t position)
 		sp_vector_add(row, next);
 }
 
+/* The sort is stable, so of two entries for a position the amendment is last. */
+static void
+amend_row(SpRoster *roster, uint32_t first, uint32_t end)
+{
+	const SpBag *bag = &roster->order->bag;
+	SpVector *row = &roster->row;
+	size_t count = row->count + (end - first);
+	uint64_t *positions = sp_new(uint64_t, count);
+	uint32_t *times = sp_new(uint32_t, count);
+
+	for (size_t i = 0; i < row->count; i++)
+	{
+		positions[i] = row->items[i];
+		times[i] = 1;
+	}
+	for (size_t i = first, at = row->count; i < end; i++, at++)
+	{
+		positions[at] = roster->position_of[sp_pair_second(bag->rows[i])];
+		times[at] = bag->times[i];
+	}
+	sp_sort(positions, times, count);
+
+	row->count = 0;
+	for (size_t i = 0; i < count; i++)
+	{
+		if (i + 1 < count && positions[i] == positions[i + 1])
+			continue;
+		for (uint32_t copy = 0; copy < times[i]; copy++)
+		{
+			sp_poll(copy + 1);
+			sp_vector_add(copy == 0 ? row : &roster->repeats,
+						  (uint32_t) positions[i]);
+		}
+	}
+	sp_free(positions);
+	sp_free(times);
+}
+
+void
+sp_roster_load_row(SpRoster *roster, uint32_t position)
+{
+	uint32_t rank = roster->rank_at[position];
+
+	sp_check_interrupts();
+	roster->row.count = roster->repeats.count = 0;
+	if (position >= roster->order->keys.count)
+		return;
+	load_reduction(roster, position);
+	if (roster->amendments != NULL &&
+		roster->amendments[rank] < roster->amendments[rank + 1])
+		amend_row(roster, roster->amendments[rank],
+				  roster->amendments[rank + 1]);
+}
+
 uint64_t
 sp_roster_ends(const SpRoster *roster, uint32_t position)
 {
 	const SpDag *covers = &roster->order->covers;
-	uint64_t ends = roster->ring_next[position] != SP_NONE ? 2 : 0;
+	uint64_t ends;
+
+	if (position >= roster->order->keys.count)
+		return 0;
+	ends = roster->ring_next[position] != SP_NONE ? 2 : 0;
+	if (roster->more_ends != NULL)
+		ends += (uint64_t) roster->more_ends[roster->rank_at[position]];
 
 	if (position < covers->nodes)
 		ends += (uint64_t) sp_degree(&covers->next[SP_DOWN], position) +
@@ -137,13 +260,9 @@ sp_roster_add_key(SpRosterReader *reader, const SpKey *key)
 				 "number of listed keys exceeds the maximum of %u",
 				 SP_MAX_ELEMENTS);
 	sp_poll(reader->count++);
-	if (has_integers(reader))
-	{
-		number = key->number;
-		sp_buffer_add_byte(&reader->linked, false);
-	}
-	else
-		number = sp_rows_number(reader->rows, key);
+	number =
+		has_integers(reader) ? key->number : sp_rows_number(reader->rows, key);
+	sp_buffer_add_byte(&reader->linked, false);
 	sp_buffer_add(&reader->numbers, &number, sizeof(number));
 }
 
@@ -151,12 +270,10 @@ void
 sp_roster_add_edge(SpRosterReader *reader, uint32_t parent, uint32_t child)
 {
 	sp_poll(reader->edges++);
+	reader->linked.data[parent] = reader->linked.data[child] = true;
 	if (has_integers(reader))
-	{
-		reader->linked.data[parent] = reader->linked.data[child] = true;
 		sp_rows_add_integers(reader->rows, number_at(reader, parent),
 							 number_at(reader, child));
-	}
 	else
 		sp_rows_link(reader->rows, (uint32_t) number_at(reader, parent),
 					 (uint32_t) number_at(reader, child));
@@ -183,9 +300,14 @@ sp_roster_finish(SpRosterReader *reader)
 	for (uint32_t i = 0; i < reader->linked.length; i++)
 	{
 		sp_poll(i);
-		if (!reader->linked.data[i])
+		if (reader->linked.data[i])
+			continue;
+		if (has_integers(reader))
 			sp_rows_add(reader->rows, NULL,
 						&(SpKey){.number = number_at(reader, i)});
+		else
+			sp_rows_link(reader->rows, SP_NONE,
+						 (uint32_t) number_at(reader, i));
 	}
 	sp_buffer_free(&reader->numbers);
 	sp_buffer_free(&reader->linked);

@@ -4,11 +4,12 @@
  *
  * The least key of each node comes first, in the order of the nodes, so that
  * the covers between two antichains fall close together.  The other keys of
- * cycles follow.  The edges are the covers, a ring for each cycle, and the
- * self-loops.  A reader relies on none of this, since conversion to another
- * encoding can change the order of keys.
+ * cycles follow.  The edges are the value's rows.  A position that no edge
+ * touches stands for the row (NULL, key), so the list ends by naming a key
+ * again for each further such row.  A reader relies on none of this order,
+ * since conversion to another encoding can change the order of keys.
  *
- * Space: 8 bytes per key.
+ * Space: 8 bytes per key, and 16 more if the rows are not the reduction.
  */
 #ifndef SP_ROSTER_H
 #define SP_ROSTER_H
@@ -24,8 +25,19 @@ typedef struct SpRoster
 	uint32_t count;
 	uint32_t *rank_at;   /* by position */
 	uint32_t *ring_next; /* by position: the next on its cycle, or SP_NONE */
-	SpVector row;        /* ascending; set by sp_roster_load_row() */
+
+	/* By rank, if the order's bag has amendments. */
+	uint32_t *position_of;
+	uint32_t *amendments; /* the first of each parent, and the end */
+	int64_t *more_ends;
+
+	/* Set by sp_roster_load_row(). */
+	SpVector row;     /* ascending and distinct */
+	SpVector repeats; /* a position for each further row */
 } SpRoster;
+
+/* How many positions a roster would have. */
+extern uint64_t sp_roster_count(const SpOrder *order);
 
 extern void sp_roster_init(SpRoster *roster, const SpOrder *order);
 extern void sp_roster_free(SpRoster *roster);
@@ -63,7 +75,7 @@ typedef struct SpRosterReader
 	SpRows *rows;
 	uint32_t count;
 	SpBuffer numbers; /* int64_t: the key itself, or its number in "rows" */
-	SpBuffer linked;  /* a byte per integer key: is it in some row? */
+	SpBuffer linked;  /* a byte per position: does an edge touch it? */
 	uint64_t edges;
 } SpRosterReader;
 
@@ -80,7 +92,7 @@ extern void sp_roster_add_edge(SpRosterReader *reader, uint32_t parent,
 extern bool sp_roster_add_edges(SpRosterReader *reader, uint32_t parent,
 								uint64_t first, uint32_t bits, uint32_t width);
 
-/* Adds the lone elements, and frees all but the rows. */
+/* Adds the rows that have no parent, and frees all but the rows. */
 extern void sp_roster_finish(SpRosterReader *reader);
 
 #endif

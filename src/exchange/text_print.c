@@ -84,6 +84,11 @@ print_row(SpBuffer *out, SpRoster *roster, uint32_t position,
 		count = sp_roster_cluster(roster, first);
 		print_cluster(out, roster->row.items + first, count);
 	}
+	for (size_t i = 0; i < roster->repeats.count; i++)
+	{
+		sp_poll(i + 1);
+		print_cluster(out, roster->repeats.items + i, 1);
+	}
 	return true;
 }
 
@@ -108,46 +113,56 @@ print_numbered(SpBuffer *out, SpRoster *roster)
 	sp_buffer_add_byte(out, '}');
 }
 
-/* The ranks in the loaded row, ascending, in the memory of "scratch". */
+/* The ranks in the loaded row and its repeats, ascending, in "scratch". */
 static const uint64_t *
 sorted_ranks(const SpRoster *roster, SpBuffer *scratch)
 {
+	const SpVector *row = &roster->row;
+	size_t count = row->count + roster->repeats.count;
 	uint64_t *ranks;
 
 	scratch->length = 0;
-	ranks = (uint64_t *) (void *) sp_buffer_extend(
-		scratch, roster->row.count * sizeof(uint64_t));
-	for (size_t i = 0; i < roster->row.count; i++)
-		ranks[i] = roster->rank_at[roster->row.items[i]];
-	sp_sort(ranks, NULL, roster->row.count);
+	ranks = (uint64_t *) (void *) sp_buffer_extend(scratch,
+												   count * sizeof(uint64_t));
+	for (size_t i = 0; i < count; i++)
+		ranks[i] = roster->rank_at[i < row->count
+									   ? row->items[i]
+									   : roster->repeats.items[i - row->count]];
+	sp_sort(ranks, NULL, count);
 	return ranks;
 }
 
-/* Prints edges and lone elements, in key order. */
+/* Prints the rows in key order; one with no parent is its key alone. */
 static void
 print_edges(SpBuffer *out, SpRoster *roster)
 {
-	uint32_t *position_of = sp_invert(roster->rank_at, roster->count);
+	uint32_t keys = roster->order->keys.count;
+	uint32_t *position_of = sp_invert(roster->rank_at, keys);
+	uint32_t relisted = keys;
 	const char *separator = "";
 	SpBuffer scratch = {0};
 
 	sp_buffer_add_byte(out, '{');
-	for (uint32_t rank = 0; rank < roster->count; rank++)
+	for (uint32_t rank = 0; rank < keys; rank++)
 	{
-		bool lone = sp_roster_ends(roster, position_of[rank]) == 0;
+		size_t alone = sp_roster_ends(roster, position_of[rank]) == 0;
 		const uint64_t *children;
 
+		for (; relisted < roster->count && roster->rank_at[relisted] == rank;
+			 relisted++)
+			alone++;
 		sp_roster_load_row(roster, position_of[rank]);
 		children = sorted_ranks(roster, &scratch);
-		for (size_t i = 0; i < (lone ? 1 : roster->row.count); i++)
+		for (size_t i = 0;
+			 i < alone + roster->row.count + roster->repeats.count; i++)
 		{
 			sp_buffer_add_string(out, separator);
 			separator = ", ";
 			print_key(out, roster->order, rank);
-			if (lone)
-				break;
+			if (i < alone)
+				continue;
 			sp_buffer_add_string(out, "->");
-			print_key(out, roster->order, (uint32_t) children[i]);
+			print_key(out, roster->order, (uint32_t) children[i - alone]);
 		}
 	}
 	sp_buffer_add_byte(out, '}');

@@ -58,7 +58,7 @@ static SP_NORETURN void
 raise_cycle(const SpOrder *order, const SpRows *rows, uint32_t node)
 {
 	uint32_t start = order->members.items[order->members.start[node]];
-	SpRanked ranked = sp_rank_rows(rows);
+	SpRanked ranked = sp_rank_rows(rows, false);
 	SpVector cycle = shortest_cycle(order, &ranked, start);
 	bool is_self_loop = cycle.count == 1;
 	SpBuffer text = {0};
@@ -103,11 +103,28 @@ list_members(SpOrder *order)
 	}
 }
 
+static SpAdjacency
+copy_lists(const SpAdjacency *lists, uint32_t count)
+{
+	SpBuffer start = {0};
+	SpBuffer items = {0};
+
+	sp_buffer_add_long(&start, lists->start,
+					   ((size_t) count + 1) * sizeof(uint32_t));
+	sp_buffer_add_long(&items, lists->items,
+					   lists->start[count] * sizeof(uint32_t));
+	return (SpAdjacency){(uint32_t *) (void *) start.data,
+						 (uint32_t *) (void *) items.data};
+}
+
 void
 sp_order_from_rows(SpOrder *order, const SpRows *rows, SpOptions options)
 {
-	SpRanked ranked = sp_rank_rows(rows);
+	SpRanked ranked = sp_rank_rows(rows, options.keep_edges);
+	SpAdjacency kept = {0};
 
+	if (options.keep_edges)
+		kept = copy_lists(&ranked.parents, ranked.keys.count);
 	order->keys = ranked.keys;
 	order->node_of = sp_dag_build(&order->covers, &ranked.parents,
 								  ranked.keys.count, rows->is_reduced);
@@ -127,7 +144,15 @@ sp_order_from_rows(SpOrder *order, const SpRows *rows, SpOptions options)
 			raise_cycle(order, rows, node);
 		sp_bit_set(order->looped, node);
 	}
+
+	order->bag = (SpBag){0};
+	ranked.parents = kept;
+	if (options.keep_edges)
+		sp_bag_build(order, &ranked, options.ignore_self_loops);
+	sp_adjacency_free(&kept);
 	sp_free(ranked.self_loops);
+	sp_free(ranked.loop_rows);
+	sp_free(ranked.null_rows);
 }
 
 static bool
@@ -154,7 +179,10 @@ sp_order_equal(const SpOrder *a, const SpOrder *b)
 		   same(a->looped, b->looped, sp_words_for(nodes), sizeof(uint64_t)) &&
 		   same(a_down->start, b_down->start, nodes, sizeof(uint32_t)) &&
 		   same(a_down->items, b_down->items, a->covers.edges,
-				sizeof(uint32_t));
+				sizeof(uint32_t)) &&
+		   a->bag.count == b->bag.count &&
+		   same(a->bag.rows, b->bag.rows, a->bag.count, sizeof(uint64_t)) &&
+		   same(a->bag.times, b->bag.times, a->bag.count, sizeof(uint32_t));
 }
 
 SP_INLINE uint64_t
@@ -202,5 +230,6 @@ sp_order_free(SpOrder *order)
 	sp_adjacency_free(&order->members);
 	sp_free(order->looped);
 	sp_dag_free(&order->covers);
+	sp_bag_free(&order->bag);
 	*order = (SpOrder){0};
 }

@@ -8,8 +8,8 @@
 #ifndef SP_ORDER_H
 #define SP_ORDER_H
 
+#include "order/bag.h"
 #include "order/options.h"
-#include "order/rows.h"
 
 /* A key's "rank" is its position in "keys". */
 typedef struct SpOrder
@@ -19,14 +19,17 @@ typedef struct SpOrder
 	SpAdjacency members; /* the ranks of each node, ascending */
 	uint64_t *looped;    /* a bit per node: it has a path to itself */
 	SpDag covers;
+	SpBag bag; /* empty without edges=keep */
 } SpOrder;
 
-/* Applies the options on cycles and self-loops.  "rows" stays as it is. */
+/* Applies the options on cycles, self-loops and edges.  "rows" is unchanged. */
 extern void sp_order_from_rows(SpOrder *order, const SpRows *rows,
 							   SpOptions options);
+
+/* The same order, and the same rows. */
 extern bool sp_order_equal(const SpOrder *a, const SpOrder *b);
 
-/* The same for equal orders, on every machine. */
+/* The same for equal orders, whatever their rows, on every machine. */
 extern uint64_t sp_order_digest(const SpOrder *order);
 extern void sp_order_free(SpOrder *order);
 

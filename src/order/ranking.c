@@ -114,6 +114,16 @@ rank_by_bits(const SpRows *rows, Ranks *ranks, SpKeyList *keys)
 	return true;
 }
 
+/* Takes a self-loop, or a row with no parent. */
+SP_INLINE void
+note_row(SpRanked *ranked, uint32_t rank, bool is_loop)
+{
+	if (is_loop)
+		sp_bit_set(ranked->self_loops, rank);
+	if (ranked->loop_rows != NULL)
+		(is_loop ? ranked->loop_rows : ranked->null_rows)[rank]++;
+}
+
 SP_INLINE void
 fill_graph(SpRanked *ranked, const SpRows *rows, Ranks ranks)
 {
@@ -129,9 +139,10 @@ fill_graph(SpRanked *ranked, const SpRows *rows, Ranks ranks)
 
 		sp_check_interrupts();
 		for (const SpRow *row = chunk->rows; row < end; row++)
-			if (row->parent == row->child)
-				sp_bit_set(ranked->self_loops, rank_of(&ranks, row->child));
-			else if (row->parent != SP_NONE)
+			if (row->parent == row->child || row->parent == SP_NONE)
+				note_row(ranked, rank_of(&ranks, row->child),
+						 row->parent == row->child);
+			else
 				counts[rank_of(&ranks, row->child)]++;
 	}
 	next = sp_adjacency_place(&ranked->parents, ranked->keys.count);
@@ -154,7 +165,7 @@ fill_graph_popcnt(SpRanked *ranked, const SpRows *rows, Ranks ranks)
 }
 
 SpRanked
-sp_rank_rows(const SpRows *rows)
+sp_rank_rows(const SpRows *rows, bool count_all)
 {
 	SpRanked ranked = {.keys.type = sp_rows_type(rows)};
 	SpRows numbered = {.numbered = true};
@@ -169,6 +180,11 @@ sp_rank_rows(const SpRows *rows)
 		ranks = rank_by_sorting(&rows->table.keys, &ranked.keys);
 	}
 
+	if (count_all)
+	{
+		ranked.loop_rows = sp_new_zero(uint32_t, ranked.keys.count);
+		ranked.null_rows = sp_new_zero(uint32_t, ranked.keys.count);
+	}
 	if (sp_cpu_level() >= SP_CPU_POPCNT)
 		fill_graph_popcnt(&ranked, rows, ranks);
 	else

@@ -16,8 +16,12 @@ typedef struct SpRanked
 	SpKeyList keys;       /* ascending */
 	SpAdjacency parents;  /* with repeats, but without self-loops */
 	uint64_t *self_loops; /* a bit per rank */
+
+	/* By rank, the rows that "parents" leaves out; NULL unless counted. */
+	uint32_t *loop_rows;
+	uint32_t *null_rows;
 } SpRanked;
 
-extern SpRanked sp_rank_rows(const SpRows *rows);
+extern SpRanked sp_rank_rows(const SpRows *rows, bool count_all);
 
 #endif

@@ -144,7 +144,7 @@ sp_rows_add(SpRows *rows, const SpKey *parent, const SpKey *child)
 		if (key != NULL && fits_in_row(rows, key))
 			sp_rows_link(rows, SP_NONE, (uint32_t) key->number);
 		else if (key != NULL)
-			(void) sp_rows_number(rows, key);
+			sp_rows_link(rows, SP_NONE, sp_rows_number(rows, key));
 	}
 	else if (fits_in_row(rows, parent) && fits_in_row(rows, child))
 		sp_rows_link(rows, (uint32_t) parent->number,
@@ -178,11 +178,9 @@ sp_rows_merge(SpRows *rows, const SpRows *other)
 
 			sp_poll(i + 1);
 			if (other->numbered)
-			{
-				if (row.parent != SP_NONE)
-					sp_rows_link(rows, numbers[row.parent],
-								 numbers[row.child]);
-			}
+				sp_rows_link(
+					rows, row.parent == SP_NONE ? SP_NONE : numbers[row.parent],
+					numbers[row.child]);
 			else if (row.parent == SP_NONE)
 				sp_rows_add(rows, NULL, &(SpKey){.number = row.child});
 			else

@@ -14,7 +14,7 @@
 
 typedef struct SpRow
 {
-	uint32_t parent; /* SP_NONE for a lone element */
+	uint32_t parent; /* SP_NONE for NULL */
 	uint32_t child;
 } SpRow;
 
@@ -42,10 +42,13 @@ extern void sp_rows_free(SpRows *rows);
 /* Raises an error if "rows" holds keys of another type. */
 extern void sp_rows_require_type(SpRows *rows, SpKeyType type);
 
-/* Either key may be NULL, which adds the other as an element. */
+/* Either key may be NULL, which adds the row (NULL, the other). */
 extern void sp_rows_add(SpRows *rows, const SpKey *parent, const SpKey *child);
 
-/* Adds an element, and returns a lasting number for sp_rows_link(). */
+/*
+ * Adds an element, and returns a lasting number for sp_rows_link().  If no row
+ * comes to name it, it has the row (NULL, key).
+ */
 extern uint32_t sp_rows_number(SpRows *rows, const SpKey *key);
 
 extern void sp_rows_add_chunk(SpRows *rows);
@@ -66,7 +69,7 @@ sp_rows_type(const SpRows *rows)
 	return rows->table.keys.type;
 }
 
-/* Adds an edge between two results of sp_rows_number(). */
+/* Adds a row of two results of sp_rows_number(); the parent may be SP_NONE. */
 SP_INLINE void
 sp_rows_link(SpRows *rows, uint32_t parent, uint32_t child)
 {

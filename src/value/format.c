@@ -197,6 +197,11 @@ sp_poset_open(SpPoset *poset)
 
 	sp_dictionary_open(&poset->keys, &sections[SP_SECTION_KEYS]);
 	poset->elements = poset->keys.count;
+	sp_edges_open(&poset->edges,
+				  poset->options.keep_edges && poset->elements > 0
+					  ? &sections[SP_SECTION_EDGES]
+					  : NULL,
+				  poset->elements);
 	if (poset->elements == 0)
 	{
 		poset->nodes = 0;
