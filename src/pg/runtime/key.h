@@ -107,13 +107,11 @@ SP_INLINE uint32
 succposet_find(SpPoset *poset, Datum datum, KeyType type)
 {
 	if (poset->keys.type == SP_KEY_INTEGER && succposet_is_word(type))
-		return sp_dictionary_find_number(&poset->keys, &poset->reader,
-										 succposet_word(datum, type));
+		return sp_poset_find_number(poset, succposet_word(datum, type));
 	if (poset->keys.type == SP_KEY_TEXT &&
 		succposet_is_plain_text(datum, type))
-		return sp_dictionary_find_bytes(
-			&poset->keys, &poset->reader,
-			(const uint8 *) VARDATA_ANY(DatumGetPointer(datum)),
+		return sp_poset_find_bytes(
+			poset, (const uint8 *) VARDATA_ANY(DatumGetPointer(datum)),
 			VARSIZE_ANY_EXHDR(DatumGetPointer(datum)));
 	return succposet_find_any(poset, datum, type);
 }
