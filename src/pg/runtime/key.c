@@ -3,11 +3,13 @@
  */
 #include "pg/runtime/key.h"
 
+#include "access/nbtree.h"
 #include "mb/pg_wchar.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
+#include "utils/typcache.h"
 #include "utils/uuid.h"
 
 /* How much of a key an error message quotes. */
@@ -56,6 +58,32 @@ succposet_is_deterministic(Oid collation)
 	return !OidIsValid(collation) || get_collation_isdeterministic(collation);
 }
 
+/*
+ * A plain cast to text would turn equal keys that are spelled differently into
+ * different elements, and answers would be false without an error.
+ */
+static int
+hint_for_other_type(Oid type)
+{
+	Oid base = getBaseType(type);
+	Oid family = lookup_type_cache(base, TYPECACHE_BTREE_OPFAMILY)->btree_opf;
+	char category;
+	bool is_preferred;
+
+	get_type_category_preferred(base, &category, &is_preferred);
+	if (category == TYPCATEGORY_STRING)
+		return errhint(
+			"Use lower(key::text), both to build and to ask, so that keys that differ only in case are one element.");
+	if (OidIsValid(family) && category != TYPCATEGORY_ARRAY &&
+		category != TYPCATEGORY_ENUM &&
+		(category == TYPCATEGORY_DATETIME ||
+		 !OidIsValid(
+			 get_opfamily_proc(family, base, base, BTEQUALIMAGE_PROC))))
+		errdetail(
+			"Equal values of this type may print differently, and would then be different keys as text.");
+	return errhint("Cast the key to an integer type, text, uuid or bytea.");
+}
+
 KeyType
 succposet_key_type(Oid type, Oid collation)
 {
@@ -65,14 +93,15 @@ succposet_key_type(Oid type, Oid collation)
 		ereport(
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("type %s cannot be a succposet key", format_type_be(type)),
-			errhint("Cast the key to an integer type, text, uuid or bytea."));
+			hint_for_other_type(type));
 	if (result.keys == SP_KEY_TEXT && !succposet_is_deterministic(collation))
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg(
 				"nondeterministic collations are not supported for succposet keys"),
 			errdetail("Text keys are compared byte by byte."),
-			errhint("Apply COLLATE \"C\" to the key."));
+			errhint(
+				"Give equal keys one spelling, both to build and to ask: lower(key) COLLATE \"C\" does so where the collation ignores only case."));
 	return result;
 }
 
