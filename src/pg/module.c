@@ -4,6 +4,7 @@
 #include "pg/runtime/compat.h"
 
 #include "pg/planner/copies.h"
+#include "pg/planner/pointers.h"
 #include "pg/planner/runs.h"
 #include "pg/planner/set_scan.h"
 #include "pg/runtime/cache.h"
@@ -21,6 +22,7 @@ _PG_init(void)
 	succposet_settings_init(succposet_cache_resize);
 	succposet_cache_init();
 	succposet_copies_init();
+	succposet_pointers_init();
 	succposet_runs_init();
 	succposet_set_scan_init();
 }
