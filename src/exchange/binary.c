@@ -11,6 +11,7 @@
  */
 #include "exchange/exchange.h"
 #include "exchange/roster.h"
+#include "exchange/wire.h"
 
 #define BINARY_VERSION 1
 #define END_OF_ROW 0
@@ -20,41 +21,6 @@
 
 /* The varint of a key's length, after conversion. */
 #define LENGTH_BOUND 4
-
-typedef struct Input
-{
-	const uint8_t *start;
-	const uint8_t *at;
-	const uint8_t *end;
-} Input;
-
-static void
-write_counted(SpBuffer *out, const uint8_t *bytes, size_t length)
-{
-	sp_buffer_add_varint(out, length);
-	sp_buffer_add(out, bytes, length);
-}
-
-static void
-write_key(SpBuffer *out, SpKeyType type, SpKey key, SpConvert convert,
-		  SpBuffer *scratch)
-{
-	uint64_t doubled = (uint64_t) key.number << 1;
-
-	sp_check_interrupts();
-	if (type == SP_KEY_INTEGER)
-		sp_buffer_add_varint(out, key.number < 0 ? ~doubled : doubled);
-	else if (type == SP_KEY_UUID)
-		sp_buffer_add(out, key.bytes, key.length);
-	else if (type == SP_KEY_TEXT && convert != NULL && key.length > 0)
-	{
-		scratch->length = 0;
-		convert(key.bytes, key.length, scratch);
-		write_counted(out, scratch->data, scratch->length);
-	}
-	else
-		write_counted(out, key.bytes, key.length);
-}
 
 static size_t
 varint_length(uint64_t number)
@@ -110,13 +76,13 @@ sp_binary_write(SpBuffer *out, const SpOrder *order, SpOptions options,
 	sp_buffer_add_varint(out, BINARY_VERSION);
 	sp_buffer_add_varint(out, order->keys.type);
 	sp_options_print(&scratch, options, false);
-	write_counted(out, scratch.data, scratch.length);
+	sp_wire_write_counted(out, scratch.data, scratch.length);
 
 	sp_roster_init(&roster, order);
 	sp_buffer_add_varint(out, roster.count);
 	for (uint32_t position = 0; position < roster.count; position++)
-		write_key(out, order->keys.type, sp_roster_key(&roster, position),
-				  convert, &scratch);
+		sp_wire_write_key(out, order->keys.type,
+						  sp_roster_key(&roster, position), convert, &scratch);
 	for (uint32_t position = 0; position < roster.count; position++)
 		write_row(out, &roster, position);
 	sp_roster_free(&roster);
@@ -143,7 +109,7 @@ sp_binary_bound(const SpOrder *order)
 				bound += key.bytes[i] < 0x80 ? 1 : SP_CONVERSION_GROWTH;
 		}
 		else
-			write_key(&bytes, order->keys.type, key, NULL, NULL);
+			sp_wire_write_key(&bytes, order->keys.type, key, NULL, NULL);
 		write_row(&bytes, &roster, position);
 		bound += bytes.length;
 	}
@@ -152,87 +118,29 @@ sp_binary_bound(const SpOrder *order)
 	return bound;
 }
 
-static SP_NORETURN void
-malformed(const Input *input, const uint8_t *where, const char *detail)
-{
-	sp_raise(SP_ERROR_BINARY, detail, NULL,
-			 "malformed binary succposet value at offset %zu",
-			 (size_t) (where - input->start));
-}
-
-static const uint8_t *
-read_bytes(Input *input, uint64_t length)
-{
-	if (length > (uint64_t) (input->end - input->at))
-		malformed(input, input->end, "The data ends too soon.");
-	input->at += length;
-	return input->at - length;
-}
-
-static uint64_t
-read_varint(Input *input)
-{
-	const uint8_t *first = input->at;
-	uint64_t number = 0;
-
-	for (uint32_t shift = 0;; shift += 7)
-	{
-		uint8_t byte = *read_bytes(input, 1);
-
-		if (shift == 63 && byte > 1)
-			malformed(input, first, "A number has more than 64 bits.");
-		number |= (uint64_t) (byte & 0x7f) << shift;
-		if (byte < 0x80)
-			return number;
-	}
-}
-
 static SpOptions
-read_options(Input *input)
+read_options(SpWire *input)
 {
-	uint64_t length = read_varint(input);
-	const uint8_t *text = read_bytes(input, length);
+	uint64_t length = sp_wire_varint(input);
+	const uint8_t *text = sp_wire_bytes(input, length);
 
 	/* They are not converted, and an error may quote them. */
 	for (uint64_t i = 0; i < length; i++)
 	{
 		if (text[i] < ' ' || text[i] > '~')
-			malformed(input, text + i, "The options are not printable ASCII.");
+			sp_wire_fail(input, text + i,
+						 "The options are not printable ASCII.");
 	}
 	return sp_options_parse((const char *) text, length);
 }
 
-static SpKey
-read_key(Input *input, SpKeyType type, SpConvert convert, SpBuffer *scratch)
-{
-	const uint8_t *bytes;
-	uint64_t number;
-
-	if (type == SP_KEY_UUID)
-		return (SpKey){.bytes = read_bytes(input, SP_UUID_BYTES),
-					   .length = SP_UUID_BYTES};
-	number = read_varint(input);
-	if (type == SP_KEY_INTEGER)
-		return (SpKey){.number = (int64_t) (number >> 1 ^ (0 - (number & 1)))};
-
-	bytes = read_bytes(input, number);
-	if (type == SP_KEY_TEXT && memchr(bytes, 0, number) != NULL)
-		malformed(input, bytes, "A text key holds a zero byte.");
-	if (type != SP_KEY_TEXT || convert == NULL || number == 0)
-		return (SpKey){.bytes = bytes, .length = (uint32_t) number};
-	scratch->length = 0;
-	convert(bytes, number, scratch);
-	return (SpKey){.bytes = scratch->data,
-				   .length = (uint32_t) scratch->length};
-}
-
 static void
-read_row(Input *input, SpRosterReader *roster, uint32_t parent)
+read_row(SpWire *input, SpRosterReader *roster, uint32_t parent)
 {
 	for (;;)
 	{
 		const uint8_t *start = input->at;
-		uint64_t piece = read_varint(input);
+		uint64_t piece = sp_wire_varint(input);
 		uint64_t first;
 		uint64_t length;
 		const uint8_t *bits;
@@ -242,54 +150,35 @@ read_row(Input *input, SpRosterReader *roster, uint32_t parent)
 			return;
 		first = (piece - 1) / 2;
 		if (first >= roster->count)
-			malformed(input, start, "A position is past the last key.");
+			sp_wire_fail(input, start, "A position is past the last key.");
 		if (piece % 2 == 1)
 		{
 			sp_roster_add_edge(roster, parent, (uint32_t) first);
 			continue;
 		}
 
-		length = read_varint(input);
-		bits = read_bytes(input, length);
+		length = sp_wire_varint(input);
+		bits = sp_wire_bytes(input, length);
 		for (uint64_t i = 0; i < length; i++)
 		{
 			sp_poll(i);
 			if (!sp_roster_add_edges(roster, parent, first + 8 * i, bits[i],
 									 8))
-				malformed(input, bits + i,
-						  "A bit row runs past the last key.");
+				sp_wire_fail(input, bits + i,
+							 "A bit row runs past the last key.");
 		}
 	}
-}
-
-static SpKeyType
-read_version_and_type(Input *input)
-{
-	uint64_t version = read_varint(input);
-	const uint8_t *start = input->at;
-	uint64_t type;
-
-	if (version != BINARY_VERSION)
-		sp_raise(SP_ERROR_BINARY, NULL,
-				 "If a later release of succposet wrote the value, update "
-				 "the extension.",
-				 "unsupported version %llu of the binary form of succposet",
-				 (unsigned long long) version);
-	type = read_varint(input);
-	if (type > SP_KEY_BYTEA)
-		malformed(input, start, "The key type is not known.");
-	return (SpKeyType) type;
 }
 
 SpOptions
 sp_binary_read(SpRows *rows, const uint8_t *bytes, size_t length,
 			   SpConvert convert)
 {
-	Input input = {bytes, bytes, bytes + length};
-	SpKeyType type = read_version_and_type(&input);
+	SpWire input = {bytes, bytes, bytes + length, "value"};
+	SpKeyType type = sp_wire_start(&input, BINARY_VERSION);
 	SpOptions options = read_options(&input);
 	const uint8_t *count_start = input.at;
-	uint64_t count = read_varint(&input);
+	uint64_t count = sp_wire_varint(&input);
 	SpRosterReader roster = {.rows = rows};
 	SpBuffer scratch = {0};
 
@@ -299,22 +188,23 @@ sp_binary_read(SpRows *rows, const uint8_t *bytes, size_t length,
 				 "number of keys (%llu) exceeds the maximum of %u",
 				 (unsigned long long) count, SP_MAX_ELEMENTS);
 	if (count > (uint64_t) (input.end - input.at) / LEAST_BYTES_PER_KEY)
-		malformed(&input, count_start,
-				  "The data is too short for the number of keys it claims.");
+		sp_wire_fail(
+			&input, count_start,
+			"The data is too short for the number of keys it claims.");
 	if (count > 0 && type == SP_KEY_NONE)
-		malformed(&input, count_start, "There are keys, but no key type.");
+		sp_wire_fail(&input, count_start, "There are keys, but no key type.");
 
 	sp_rows_init(rows, type);
 	for (uint32_t position = 0; position < count; position++)
 	{
-		SpKey key = read_key(&input, type, convert, &scratch);
+		SpKey key = sp_wire_key(&input, type, convert, &scratch);
 
 		sp_roster_add_key(&roster, &key);
 	}
 	for (uint32_t position = 0; position < count; position++)
 		read_row(&input, &roster, position);
 	if (input.at != input.end)
-		malformed(&input, input.at, "More data follows the last row.");
+		sp_wire_fail(&input, input.at, "More data follows the last row.");
 	sp_roster_finish(&roster);
 	sp_buffer_free(&scratch);
 	return options;

@@ -10,11 +10,7 @@
  * A list is separated by commas, and may be empty or end in one.
  */
 #include "exchange/roster.h"
-#include "exchange/text_scan.h"
-
-#define QUOTE_HINT                                                            \
-	"Write edges as {a->b, b->c}, and put a key that holds spaces or "        \
-	"punctuation in double quotes."
+#include "exchange/text_items.h"
 
 typedef struct Parser
 {
@@ -23,24 +19,6 @@ typedef struct Parser
 	SpKeyType type;
 	SpBuffer key_bytes[2]; /* of the two ends of an edge */
 } Parser;
-
-static SpKeyType
-parse_type(SpScanner *scanner)
-{
-	SpScanner before = *scanner;
-	SpToken word;
-
-	if (sp_scan_peek(scanner) == '"' || !sp_scan_key(scanner, &word))
-		return SP_KEY_NONE;
-	for (SpKeyType type = SP_KEY_INTEGER; type <= SP_KEY_BYTEA; type++)
-	{
-		if (sp_text_is_word(word.bytes, word.length, sp_key_type_name(type)))
-			return type;
-	}
-	sp_scan_unexpected(&before, "\"{\" or a key type",
-					   "Write edges as {a->b, b->c}. The key types are "
-					   "integer, text, uuid and bytea.");
-}
 
 static SpOptions
 parse_options(SpScanner *scanner)
@@ -58,24 +36,6 @@ parse_options(SpScanner *scanner)
 					 "Expected options and \")\" after this parenthesis.");
 	scanner->at = close + 1;
 	return sp_options_parse((const char *) first, close - first);
-}
-
-/* Reads digits after at most one sign.  Returns false if they overflow. */
-static bool
-read_integer(const SpToken *token, int64_t *number)
-{
-	bool negative = token->bytes[0] == '-';
-
-	*number = 0;
-	for (size_t i = negative || token->bytes[0] == '+'; i < token->length; i++)
-	{
-		int digit = token->bytes[i] - '0';
-
-		if (__builtin_mul_overflow(*number, 10, number) ||
-			__builtin_add_overflow(*number, negative ? -digit : digit, number))
-			return false;
-	}
-	return true;
 }
 
 /* Does an integer lose something of this spelling: 007, +7 or -0? */
@@ -146,122 +106,6 @@ infer_type(SpScanner *scanner)
 	return SP_KEY_INTEGER;
 }
 
-static int
-hex_digit(uint8_t c)
-{
-	if (c >= '0' && c <= '9')
-		return c - '0';
-	c |= 0x20;
-	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
-}
-
-static bool
-add_hex(SpBuffer *out, const uint8_t *digits, size_t length)
-{
-	if (length % 2 != 0)
-		return false;
-	for (size_t i = 0; i < length; i += 2)
-	{
-		int high = hex_digit(digits[i]);
-		int low = hex_digit(digits[i + 1]);
-
-		sp_poll(i);
-		if (high < 0 || low < 0)
-			return false;
-		sp_buffer_add_byte(out, (uint8_t) (high << 4 | low));
-	}
-	return true;
-}
-
-static bool
-add_uuid(SpBuffer *out, const SpToken *token)
-{
-	static const size_t groups[] = {8, 4, 4, 4, 12};
-	const uint8_t *at = token->bytes;
-
-	if (token->length != 36)
-		return false;
-	for (size_t i = 0; i < sp_lengthof(groups); i++)
-	{
-		if ((i > 0 && *at++ != '-') || !add_hex(out, at, groups[i]))
-			return false;
-		at += groups[i];
-	}
-	return true;
-}
-
-static bool
-add_bytea(SpBuffer *out, const SpToken *token)
-{
-	return token->length >= 2 && memcmp(token->bytes, "\\x", 2) == 0 &&
-		   add_hex(out, token->bytes + 2, token->length - 2);
-}
-
-static SP_NORETURN void
-refuse_key(const Parser *parser, const SpToken *token, const char *hint)
-{
-	sp_scan_fail(&parser->scanner, SP_ERROR_SYNTAX, token->source, hint,
-				 "The key \"%s\" is not of type %s.",
-				 sp_scan_excerpt(&parser->scanner, token),
-				 sp_key_type_name(parser->type));
-}
-
-static SpKey
-integer_key(const Parser *parser, const SpToken *token)
-{
-	SpKey key = {0};
-
-	if (!sp_text_is_number(token->bytes, token->length))
-		refuse_key(parser, token, NULL);
-	if (!read_integer(token, &key.number))
-		sp_scan_fail(&parser->scanner, SP_ERROR_RANGE, token->source,
-					 "Put it in double quotes to make the keys text.",
-					 "The key %s is out of range for type bigint.",
-					 sp_scan_excerpt(&parser->scanner, token));
-	return key;
-}
-
-/* The key's bytes replace the contents of "bytes". */
-static SpKey
-parse_key(Parser *parser, SpBuffer *bytes)
-{
-	SpScanner *scanner = &parser->scanner;
-	SpToken token;
-
-	if (!sp_scan_key(scanner, &token))
-		sp_scan_unexpected(scanner, "a key", QUOTE_HINT);
-	if (parser->type == SP_KEY_INTEGER)
-		return integer_key(parser, &token);
-	if (!token.quoted && sp_text_is_word(token.bytes, token.length, "null"))
-		sp_scan_fail(scanner, SP_ERROR_SYNTAX, token.source,
-					 "Put the word in double quotes to use it as a key. "
-					 "Write a lone element without an arrow.",
-					 "NULL could be a key or the lack of one.");
-
-	bytes->length = 0;
-	if (parser->type == SP_KEY_TEXT)
-		sp_buffer_add(bytes, token.bytes, token.length);
-	else if (parser->type == SP_KEY_UUID && !add_uuid(bytes, &token))
-		refuse_key(parser, &token,
-				   "Write a uuid as hexadecimal digits in groups of "
-				   "8-4-4-4-12.");
-	else if (parser->type == SP_KEY_BYTEA && !add_bytea(bytes, &token))
-		refuse_key(
-			parser, &token,
-			"Write a bytea key as \\x and pairs of hexadecimal digits.");
-	return (SpKey){.bytes = (const uint8_t *) sp_buffer_string(bytes),
-				   .length = (uint32_t) bytes->length};
-}
-
-/* Steps over what follows an item of a list, short of its closing mark. */
-static void
-end_item(SpScanner *scanner, char close, const char *expected,
-		 const char *hint)
-{
-	if (!sp_scan_accept(scanner, ",") && sp_scan_peek(scanner) != close)
-		sp_scan_unexpected(scanner, expected, hint);
-}
-
 static void
 parse_edges(Parser *parser)
 {
@@ -269,19 +113,22 @@ parse_edges(Parser *parser)
 
 	while (!sp_scan_accept(scanner, "}"))
 	{
-		SpKey parent = parse_key(parser, &parser->key_bytes[0]);
+		SpKey parent =
+			sp_text_key(scanner, parser->type, &parser->key_bytes[0]);
 		size_t edges = 0;
 
 		while (sp_scan_accept(scanner, "->"))
 		{
-			SpKey child = parse_key(parser, &parser->key_bytes[++edges % 2]);
+			SpKey child = sp_text_key(scanner, parser->type,
+									  &parser->key_bytes[++edges % 2]);
 
 			sp_rows_add(parser->rows, &parent, &child);
 			parent = child;
 		}
 		if (edges == 0)
 			sp_rows_add(parser->rows, NULL, &parent);
-		end_item(scanner, '}', "\"->\", \",\" or \"}\"", QUOTE_HINT);
+		sp_text_end_item(scanner, '}', "\"->\", \",\" or \"}\"",
+						 SP_QUOTE_HINT);
 	}
 }
 
@@ -289,26 +136,6 @@ static bool
 is_digit(int c)
 {
 	return c >= '0' && c <= '9';
-}
-
-static uint32_t
-parse_position(SpScanner *scanner, uint32_t count)
-{
-	SpToken digits = {0};
-	int64_t position;
-
-	if (!is_digit(sp_scan_peek(scanner)))
-		sp_scan_unexpected(scanner, "a position in the list of keys", NULL);
-	digits.bytes = scanner->at;
-	while (scanner->at < scanner->end && is_digit(*scanner->at))
-		scanner->at++;
-	digits.length = scanner->at - digits.bytes;
-	if (!read_integer(&digits, &position) || position >= count)
-		sp_scan_fail(scanner, SP_ERROR_SYNTAX, digits.bytes,
-					 "The first key is at position 0.",
-					 "Position %s is past the end of a list of length %u.",
-					 sp_scan_excerpt(scanner, &digits), count);
-	return (uint32_t) position;
 }
 
 static int
@@ -350,13 +177,13 @@ parse_bits(SpScanner *scanner, SpRosterReader *roster, uint32_t parent,
 static void
 parse_row(SpScanner *scanner, SpRosterReader *roster)
 {
-	uint32_t parent = parse_position(scanner, roster->count);
+	uint32_t parent = sp_text_position(scanner, roster->count);
 
 	if (!sp_scan_accept(scanner, ":"))
 		sp_scan_unexpected(scanner, "\":\"", NULL);
 	do
 	{
-		uint32_t child = parse_position(scanner, roster->count);
+		uint32_t child = sp_text_position(scanner, roster->count);
 
 		if (sp_scan_accept(scanner, "="))
 			parse_bits(scanner, roster, parent, child);
@@ -373,17 +200,17 @@ parse_roster(Parser *parser)
 
 	while (!sp_scan_accept(scanner, "]"))
 	{
-		SpKey key = parse_key(parser, &parser->key_bytes[0]);
+		SpKey key = sp_text_key(scanner, parser->type, &parser->key_bytes[0]);
 
 		sp_roster_add_key(&roster, &key);
-		end_item(scanner, ']', "\",\" or \"]\"", QUOTE_HINT);
+		sp_text_end_item(scanner, ']', "\",\" or \"]\"", SP_QUOTE_HINT);
 	}
 	if (!sp_scan_accept(scanner, "{"))
 		sp_scan_unexpected(scanner, "\"{\" after the list of keys", NULL);
 	while (!sp_scan_accept(scanner, "}"))
 	{
 		parse_row(scanner, &roster);
-		end_item(scanner, '}', "a position, \",\" or \"}\"", NULL);
+		sp_text_end_item(scanner, '}', "a position, \",\" or \"}\"", NULL);
 	}
 	sp_roster_finish(&roster);
 }
@@ -401,7 +228,7 @@ sp_text_parse(SpRows *rows, const char *text, size_t length, SpDecode decode)
 	SpOptions options;
 	bool listed;
 
-	parser.type = parse_type(scanner);
+	parser.type = sp_text_type(scanner);
 	options = parse_options(scanner);
 	listed = sp_scan_accept(scanner, "[");
 	if (!listed && !sp_scan_accept(scanner, "{"))

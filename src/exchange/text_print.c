@@ -8,7 +8,7 @@
  */
 #include "base/sort.h"
 #include "exchange/roster.h"
-#include "exchange/text_scan.h"
+#include "exchange/text_items.h"
 
 /* Edges are printed up to this size, and up to this multiple of the other. */
 #define SHORT_TEXT_BYTES 1000
@@ -23,23 +23,8 @@ typedef struct Size
 static void
 print_key(SpBuffer *out, const SpOrder *order, uint32_t rank)
 {
-	SpKey key = sp_key_list_get(&order->keys, rank);
-
-	sp_check_interrupts();
-	if (order->keys.type != SP_KEY_TEXT ||
-		sp_text_is_bare(key.bytes, key.length))
-	{
-		sp_key_print(out, order->keys.type, &key);
-		return;
-	}
-	sp_buffer_add_byte(out, '"');
-	for (uint32_t i = 0; i < key.length; i++)
-	{
-		if (key.bytes[i] == '"' || key.bytes[i] == '\\')
-			sp_buffer_add_byte(out, '\\');
-		sp_buffer_add_byte(out, key.bytes[i]);
-	}
-	sp_buffer_add_byte(out, '"');
+	sp_text_print_key(out, order->keys.type,
+					  sp_key_list_get(&order->keys, rank));
 }
 
 /* Prints close positions as a list or as a bit row, whichever is shorter. */
@@ -125,9 +110,10 @@ sorted_ranks(const SpRoster *roster, SpBuffer *scratch)
 	ranks = (uint64_t *) (void *) sp_buffer_extend(scratch,
 												   count * sizeof(uint64_t));
 	for (size_t i = 0; i < count; i++)
-		ranks[i] = roster->rank_at[i < row->count
-									   ? row->items[i]
-									   : roster->repeats.items[i - row->count]];
+		ranks[i] =
+			roster->rank_at[i < row->count
+								? row->items[i]
+								: roster->repeats.items[i - row->count]];
 	sp_sort(ranks, NULL, count);
 	return ranks;
 }
