@@ -72,6 +72,14 @@ sp_nodes_sort_downward(SpPoset *poset, SpVector *nodes)
 void
 sp_node_elements(SpPoset *poset, uint32_t node, SpVector *out)
 {
+	size_t first = out->count;
+
+	if (poset->overlay != NULL)
+	{
+		sp_overlay_members(poset, node, out);
+		sp_nodes_sort_by_key(poset, out->items + first, out->count - first);
+		return;
+	}
 	sp_vector_add(out, node);
 	if (poset->elements > poset->nodes)
 	{
@@ -87,7 +95,7 @@ sp_nodes_to_elements(SpPoset *poset, SpVector *nodes)
 {
 	SpVector elements = {0};
 
-	if (poset->elements == poset->nodes)
+	if (!sp_poset_may_have_cycles(poset))
 		return;
 	for (size_t i = 0; i < nodes->count; i++)
 	{

@@ -6,54 +6,9 @@
  */
 #include "query/reach.h"
 
-#include "base/sort.h"
-
-/* A forest's guides give one run, if they number the nodes as the value does.
- */
-static bool
-guided_run(SpPoset *poset, uint32_t node, SpDirection direction,
-		   SpVector *runs)
-{
-	const SpGuides *guides = &poset->guides;
-	uint64_t last;
-
-	if (guides->kind != (SpGuidesKind) direction ||
-		guides->widths[direction][SP_GUIDE_NUMBER] != 0)
-		return false;
-	last =
-		node + sp_read_bits(&poset->reader,
-							guides->bit + (uint64_t) node * guides->width +
-								guides->offsets[direction][SP_GUIDE_SUBTREE],
-							guides->widths[direction][SP_GUIDE_SUBTREE]);
-	if (last >= poset->nodes)
-		sp_raise_damaged("A subtree holds nodes that do not exist.");
-	sp_vector_add(runs, node);
-	sp_vector_add(runs, (uint32_t) last);
-	return true;
-}
-
-bool
-sp_node_runs(SpPoset *poset, uint32_t node, SpDirection direction,
-			 SpVector *runs)
-{
-	const SpRelation *closure = &poset->closure;
-
-	if (!poset->has_closure)
-		return guided_run(poset, node, direction, runs);
-	return closure->encoding->runs != NULL &&
-		   closure->encoding->runs(closure, &poset->reader, node, direction,
-								   runs);
-}
-
-void
-sp_node_row(SpPoset *poset, uint32_t node, SpDirection direction,
-			uint64_t *bits)
-{
-	sp_check_interrupts();
-	poset->closure.encoding->row(&poset->closure, &poset->reader, node,
-								 direction, bits);
-	sp_bit_set(bits, node);
-}
+#include "patch/bounds.h"
+#include "query/arrange.h"
+#include "value/element_rows.h"
 
 uint64_t *
 sp_node_rows_common(SpPoset *poset, uint32_t a, SpDirection from_a, uint32_t b,
@@ -78,35 +33,6 @@ sp_node_follow(SpPoset *poset, uint32_t node, SpDirection direction,
 	sp_check_interrupts();
 	out->count = 0;
 	sp_node_neighbours(poset, node, direction, out);
-}
-
-void
-sp_runs_merge(SpVector *runs)
-{
-	size_t count = runs->count / 2;
-	uint64_t *sorted = sp_new(uint64_t, count);
-
-	for (size_t i = 0; i < count; i++)
-		sorted[i] =
-			(uint64_t) runs->items[2 * i] << 32 | runs->items[2 * i + 1];
-	sp_sort(sorted, NULL, count);
-
-	runs->count = 0;
-	for (size_t i = 0; i < count; i++)
-	{
-		uint32_t first = (uint32_t) (sorted[i] >> 32);
-		uint32_t last = (uint32_t) sorted[i];
-
-		if (i == 0 || first > runs->items[runs->count - 1])
-		{
-			sp_vector_add(runs, first);
-			sp_vector_add(runs, last);
-		}
-		else
-			runs->items[runs->count - 1] =
-				sp_max(runs->items[runs->count - 1], last);
-	}
-	sp_free(sorted);
 }
 
 static bool
@@ -181,6 +107,41 @@ covers_per_row(const SpPoset *poset)
 	return poset->nodes / 16 + 16;
 }
 
+/* A walk through a patched value goes from element to element. */
+static void
+meet_element(SpReach *reach, SpPoset *poset, uint32_t element, bool whole_node)
+{
+	size_t first = reach->found.count;
+	size_t kept = first;
+
+	if (sp_node_set_has(&reach->seen, element))
+		return;
+	if (whole_node && sp_poset_may_have_cycles(poset))
+		sp_node_elements(poset, sp_poset_node(poset, element), &reach->found);
+	else
+		sp_vector_add(&reach->found, element);
+	for (size_t i = first; i < reach->found.count; i++)
+		if (sp_node_set_add(&reach->seen, reach->found.items[i]))
+			reach->found.items[kept++] = reach->found.items[i];
+	reach->found.count = kept;
+}
+
+static void
+start_patched(SpReach *reach, SpPoset *poset, const uint32_t *elements,
+			  size_t count, uint32_t max_depth)
+{
+	if (max_depth == SP_NO_LIMIT && start_runs(reach, poset, elements, count))
+		return;
+	for (size_t i = 0; i < count; i++)
+	{
+		sp_poll(i + 1);
+		meet_element(reach, poset, elements[i], max_depth == SP_NO_LIMIT);
+	}
+	reach->source = SP_REACH_WALK;
+	reach->starts = reach->level_end = reach->found.count;
+	reach->steps_left = max_depth;
+}
+
 void
 sp_reach_start(SpReach *reach, SpPoset *poset, const uint32_t *nodes,
 			   size_t count, SpDirection direction, uint32_t max_depth)
@@ -189,6 +150,11 @@ sp_reach_start(SpReach *reach, SpPoset *poset, const uint32_t *nodes,
 	bool limited = (uint64_t) max_depth + 1 < poset->covers.height;
 
 	*reach = (SpReach){.direction = direction, .seen.nodes = poset->nodes};
+	if (poset->overlay != NULL)
+	{
+		start_patched(reach, poset, nodes, count, max_depth);
+		return;
+	}
 	if (!limited && start_runs(reach, poset, nodes, count))
 		return;
 
@@ -213,6 +179,28 @@ sp_reach_start(SpReach *reach, SpPoset *poset, const uint32_t *nodes,
 	}
 }
 
+static void
+expand_patched(SpReach *reach, SpPoset *poset)
+{
+	SpVector *neighbours = &reach->neighbours;
+	bool limited = reach->steps_left != SP_NO_LIMIT;
+
+	sp_check_interrupts();
+	neighbours->count = 0;
+	sp_element_neighbours(poset, reach->found.items[reach->expanded++],
+						  reach->direction, neighbours);
+	for (size_t i = 0; i < neighbours->count; i++)
+	{
+		sp_poll(i + 1);
+		meet_element(reach, poset, neighbours->items[i], !limited);
+	}
+	if (limited && reach->expanded == reach->level_end)
+	{
+		reach->level_end = reach->found.count;
+		reach->steps_left--;
+	}
+}
+
 /* Follows the covers of one more node.  Returns false if there is none. */
 static bool
 expand(SpReach *reach, SpPoset *poset)
@@ -221,6 +209,11 @@ expand(SpReach *reach, SpPoset *poset)
 
 	if (reach->expanded == reach->found.count || reach->steps_left == 0)
 		return false;
+	if (poset->overlay != NULL)
+	{
+		expand_patched(reach, poset);
+		return true;
+	}
 	sp_node_follow(poset, reach->found.items[reach->expanded++],
 				   reach->direction, neighbours);
 	if (neighbours->count > reach->budget)
@@ -287,11 +280,48 @@ count_extras(SpPoset *poset, SpSpan nodes)
 	return extras.end - extras.first;
 }
 
+/*
+ * Patches leave the members of a cycle wherever their numbers are.  This takes
+ * them out of the runs, and puts them side by side at the end.
+ */
+static void
+group_cycles(SpReach *reach, SpPoset *poset)
+{
+	SpVector *runs = &reach->found;
+	SpVector members = {0};
+	SpVector nodes = {0};
+	SpVector holes = {0};
+
+	reach->is_grouped = true;
+	poset->overlay->cycles(poset, runs, &nodes);
+	for (size_t i = 0; i < nodes.count; i++)
+		if (sp_node_set_add(&reach->seen, nodes.items[i]))
+			sp_node_elements(poset, nodes.items[i], &members);
+	if (members.count > 0)
+	{
+		for (size_t i = 0; i < members.count; i++)
+			sp_vector_add(&holes, members.items[i]);
+		sp_bounds_from_toggles(&holes);
+		sp_bounds_from_runs(runs);
+		sp_bounds_combine(runs, &holes, SP_SET_MINUS);
+		for (size_t i = 1; i < runs->count; i += 2)
+			runs->items[i]--;
+		for (size_t i = 0; i < 2 * members.count; i++)
+			sp_vector_add(runs, members.items[i / 2]);
+	}
+	sp_vector_free(&members);
+	sp_vector_free(&nodes);
+	sp_vector_free(&holes);
+}
+
 size_t
 sp_reach_next(SpReach *reach, SpPoset *poset, uint32_t *elements, size_t room)
 {
 	size_t count = 0;
 
+	if (poset->overlay != NULL && reach->source == SP_REACH_RUNS &&
+		!reach->is_grouped && sp_poset_may_have_cycles(poset))
+		group_cycles(reach, poset);
 	while (count < room)
 	{
 		if (reach->extras.first < reach->extras.end)

@@ -17,7 +17,7 @@
 #define SP_REACH_H
 
 #include "value/node_set.h"
-#include "value/poset.h"
+#include "value/runs.h"
 
 /* As "max_depth" or "cap". */
 #define SP_NO_LIMIT UINT32_MAX
@@ -49,11 +49,14 @@ typedef struct SpReach
 	SpSpan nodes;
 	SpSpan extras;
 	bool nodes_have_extras;
+	bool is_grouped; /* with patches: runs are split around cycles */
 } SpReach;
 
 /*
  * Starts on everything within "max_depth" covers of any of the nodes, which
- * may repeat.  That includes all elements of those nodes themselves.
+ * may repeat.  That includes all elements of those nodes themselves.  With
+ * patches a step is a row, not a cover, and under a limit it leads from key to
+ * key.
  */
 extern void sp_reach_start(SpReach *reach, SpPoset *poset,
 						   const uint32_t *nodes, size_t count,
@@ -73,20 +76,6 @@ extern uint32_t sp_reach_count(SpPoset *poset, const uint32_t *nodes,
 							   size_t count, SpDirection direction,
 							   uint32_t max_depth, uint32_t cap);
 
-/*
- * Appends the first and last node of each run that "node" reaches, in any
- * order.  Returns false if the value does not hold them that way.
- */
-extern bool sp_node_runs(SpPoset *poset, uint32_t node, SpDirection direction,
-						 SpVector *runs);
-
-/* Sorts runs and joins those that overlap. */
-extern void sp_runs_merge(SpVector *runs);
-
-/* Sets the bits of a node and all that it reaches.  Needs the closure. */
-extern void sp_node_row(SpPoset *poset, uint32_t node, SpDirection direction,
-						uint64_t *bits);
-
 /* Replaces "out" by a node's children or parents; checks for interrupts. */
 extern void sp_node_follow(SpPoset *poset, uint32_t node,
 						   SpDirection direction, SpVector *out);
@@ -95,20 +84,6 @@ extern void sp_node_follow(SpPoset *poset, uint32_t node,
 extern uint64_t *sp_node_rows_common(SpPoset *poset, uint32_t a,
 									 SpDirection from_a, uint32_t b,
 									 SpDirection from_b);
-
-/* Are the covers stored as lists, which are cheap to follow? */
-SP_INLINE bool
-sp_poset_has_lists(const SpPoset *poset)
-{
-	return poset->covers.form == SP_COVERS_LISTS;
-}
-
-/* Are rows of the closure a better way to a set of nodes than covers are? */
-SP_INLINE bool
-sp_poset_prefers_rows(const SpPoset *poset)
-{
-	return poset->has_closure && !sp_poset_has_lists(poset);
-}
 
 /* Does every cover join consecutive depths, so that depths give distances? */
 SP_INLINE bool

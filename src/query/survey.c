@@ -27,14 +27,17 @@ group_by_depth(SpSurvey *survey, SpPoset *poset)
 	for (uint32_t node = 0; node < poset->nodes; node++)
 	{
 		sp_poll(node);
-		places[sp_node_depth(poset, node) + 1]++;
+		if (sp_poset_has_node(poset, node))
+			places[sp_node_depth(poset, node) + 1]++;
 	}
 	for (uint32_t depth = 0; depth < height; depth++)
 		places[depth + 1] += places[depth];
+	survey->count = places[height];
 	for (uint32_t node = 0; node < poset->nodes; node++)
 	{
 		sp_poll(node);
-		survey->nodes[places[sp_node_depth(poset, node)]++] = node;
+		if (sp_poset_has_node(poset, node))
+			survey->nodes[places[sp_node_depth(poset, node)]++] = node;
 	}
 }
 
@@ -42,10 +45,10 @@ group_by_depth(SpSurvey *survey, SpPoset *poset)
 static bool
 next_node(SpSurvey *survey, SpPoset *poset)
 {
-	if (survey->taken == poset->nodes)
-		return false;
-	if (survey->nodes == NULL)
+	if (survey->nodes == NULL && poset->nodes > 0)
 		group_by_depth(survey, poset);
+	if (survey->taken == survey->count)
+		return false;
 	while (survey->taken == survey->sorted)
 	{
 		survey->sorted = survey->depth_end[survey->depths_sorted++];
@@ -111,6 +114,9 @@ next_ancestor(SpPairs *pairs, SpPoset *poset)
 {
 	if (++pairs->current >= pairs->ancestors.count)
 	{
+		while (pairs->next_node < poset->nodes &&
+			   !sp_poset_has_node(poset, pairs->next_node))
+			sp_poll(++pairs->next_node);
 		if (pairs->next_node == poset->nodes)
 			return false;
 		sp_poll(pairs->next_node);
@@ -147,14 +153,17 @@ sp_pairs_free(SpPairs *pairs)
 void
 sp_cycles(SpPoset *poset, SpVector *out)
 {
-	/* The extras of one node are numbered together. */
-	for (uint32_t extra = poset->nodes; extra < poset->elements; extra++)
-	{
-		uint32_t node = sp_poset_node(poset, extra);
+	SpNodeSet seen = {.nodes = poset->nodes};
 
-		sp_poll(extra);
-		if (out->count == 0 || out->items[out->count - 1] != node)
+	for (uint32_t element = poset->own_nodes; element < poset->elements;
+		 element++)
+	{
+		uint32_t node = sp_poset_node(poset, element);
+
+		sp_poll(element);
+		if (node != element && sp_node_set_add(&seen, node))
 			sp_vector_add(out, node);
 	}
+	sp_node_set_free(&seen);
 	sp_nodes_sort_by_key(poset, out->items, out->count);
 }

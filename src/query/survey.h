@@ -20,6 +20,7 @@
 typedef struct SpSurvey
 {
 	uint32_t *nodes;
+	uint32_t count;
 	uint32_t *depth_end; /* where each depth's nodes end */
 	uint32_t taken;
 	uint32_t sorted; /* the nodes before this place are in their order */

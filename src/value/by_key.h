@@ -28,9 +28,13 @@ SP_INLINE bool
 sp_numbers_precede(SpPoset *poset, SpReader *reader, int64_t a, int64_t b)
 {
 	const SpDictionary *keys = &poset->keys;
-	uint32_t first = sp_dictionary_number_slot(keys, reader, a);
-	uint32_t second = sp_dictionary_number_slot(keys, reader, b);
+	uint32_t first;
+	uint32_t second;
 
+	if (sp_unlikely(poset->overlay != NULL))
+		return poset->overlay->numbers_precede(poset, a, b);
+	first = sp_dictionary_number_slot(keys, reader, a);
+	second = sp_dictionary_number_slot(keys, reader, b);
 	if (keys->direct_slots > 0 && (first == SP_NONE || second == SP_NONE))
 		return false;
 	if (sp_likely(a != b) && sp_marks_rule_out(keys, reader, first, second))
@@ -49,9 +53,13 @@ sp_bytes_precede(SpPoset *poset, SpReader *reader, const uint8_t *a,
 				 size_t a_length, const uint8_t *b, size_t b_length)
 {
 	const SpDictionary *keys = &poset->keys;
-	uint32_t first = sp_dictionary_bytes_slot(keys, reader, a, a_length);
-	uint32_t second = sp_dictionary_bytes_slot(keys, reader, b, b_length);
+	uint32_t first;
+	uint32_t second;
 
+	if (sp_unlikely(poset->overlay != NULL))
+		return poset->overlay->bytes_precede(poset, a, a_length, b, b_length);
+	first = sp_dictionary_bytes_slot(keys, reader, a, a_length);
+	second = sp_dictionary_bytes_slot(keys, reader, b, b_length);
 	if (first != second && sp_marks_rule_out(keys, reader, first, second))
 		return false;
 	first = sp_dictionary_guess(keys, reader, first);

@@ -55,6 +55,8 @@ sp_node_covers(SpPoset *poset, uint32_t a, uint32_t b)
 
 	if (a == b)
 		return false;
+	if (poset->overlay != NULL)
+		return sp_overlay_covers(poset, a, b);
 	if (covers->form == SP_COVERS_LISTS)
 		return sp_lists_test(&covers->lists, &poset->reader, a, b);
 	if (covers->form == SP_COVERS_RELATION)
@@ -186,6 +188,11 @@ sp_node_neighbours(SpPoset *poset, uint32_t node, SpDirection direction,
 	if (covers->form == SP_COVERS_LISTS)
 	{
 		add_list(poset, node, direction, out);
+		return;
+	}
+	if (poset->overlay != NULL)
+	{
+		sp_overlay_neighbours(poset, node, direction, out);
 		return;
 	}
 	if (covers->form == SP_COVERS_RELATION)

@@ -103,6 +103,8 @@ sp_poset_has_element(SpPoset *poset, uint32_t element)
 SP_INLINE uint32_t
 sp_poset_find(SpPoset *poset, const SpKey *key)
 {
+	if (sp_unlikely(poset->overlay != NULL))
+		return poset->overlay->find(poset, key);
 	return sp_dictionary_find(&poset->keys, &poset->reader, key);
 }
 
@@ -110,6 +112,8 @@ sp_poset_find(SpPoset *poset, const SpKey *key)
 SP_INLINE uint32_t
 sp_poset_find_number(SpPoset *poset, int64_t number)
 {
+	if (sp_unlikely(poset->overlay != NULL))
+		return poset->overlay->find(poset, &(SpKey){.number = number});
 	return sp_dictionary_find_number(&poset->keys, &poset->reader, number);
 }
 
@@ -117,6 +121,9 @@ sp_poset_find_number(SpPoset *poset, int64_t number)
 SP_INLINE uint32_t
 sp_poset_find_bytes(SpPoset *poset, const uint8_t *bytes, size_t length)
 {
+	if (sp_unlikely(poset->overlay != NULL))
+		return poset->overlay->find(
+			poset, &(SpKey){.bytes = bytes, .length = (uint32_t) length});
 	return sp_dictionary_find_bytes(&poset->keys, &poset->reader, bytes,
 									length);
 }
@@ -125,6 +132,8 @@ sp_poset_find_bytes(SpPoset *poset, const uint8_t *bytes, size_t length)
 SP_INLINE SpKey
 sp_poset_key(SpPoset *poset, uint32_t element, SpBuffer *scratch)
 {
+	if (sp_unlikely(poset->overlay != NULL))
+		return poset->overlay->key(poset, element, scratch);
 	return sp_dictionary_key(&poset->keys, &poset->reader, element, scratch);
 }
 
@@ -133,8 +142,10 @@ sp_poset_node(SpPoset *poset, uint32_t element)
 {
 	uint64_t node;
 
-	if (sp_likely(element < poset->nodes))
+	if (sp_likely(element < poset->own_nodes))
 		return element;
+	if (poset->overlay != NULL)
+		return poset->overlay->node(poset, element);
 	node = sp_packed_get(&poset->classes.node_of, &poset->reader,
 						 element - poset->nodes);
 	if (node >= poset->nodes)
@@ -154,6 +165,8 @@ sp_poset_has_node(SpPoset *poset, uint32_t node)
 SP_INLINE bool
 sp_node_looped(SpPoset *poset, uint32_t node)
 {
+	if (sp_unlikely(poset->overlay != NULL))
+		return sp_overlay_looped(poset, node);
 	return poset->classes.has_loops &&
 		   (sp_read_at(&poset->reader, poset->classes.looped + node) & 1);
 }
@@ -163,7 +176,9 @@ SP_INLINE uint32_t
 sp_node_depth(SpPoset *poset, uint32_t node)
 {
 	uint32_t depth =
-		sp_blocked_get(&poset->covers.depths, &poset->reader, node);
+		sp_unlikely(poset->overlay != NULL)
+			? poset->overlay->depth(poset, node)
+			: sp_blocked_get(&poset->covers.depths, &poset->reader, node);
 
 	if (sp_unlikely(depth >= poset->covers.height))
 		sp_raise_damaged("A node is deeper than the order is high.");
