@@ -8,6 +8,7 @@
 #define SP_CHANGES_H
 
 #include "keys/key_table.h"
+#include "value/poset.h"
 
 /* Its keys are positions in SpChanges.table.keys. */
 typedef struct SpChange
@@ -44,5 +45,16 @@ extern void sp_changes_add(SpChanges *changes, const SpKey *parent,
  * are together, and children come in the order of their keys' arrival.
  */
 extern void sp_changes_net(SpChanges *changes);
+
+/* The same, once the rows read as they would in a value with its options. */
+extern void sp_changes_prepare(SpChanges *changes, const SpPoset *poset);
+
+/*
+ * A new array of the positions of some items.  For SP_UP they go by child, and
+ * then by parent with NULL first; else by parent with NULL last, then by
+ * child.
+ */
+extern uint32_t *sp_changes_sort(const SpChange *items, size_t count,
+								 SpDirection direction);
 
 #endif

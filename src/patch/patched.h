@@ -1,0 +1,44 @@
+/*
+ * What the files behind an opened patched value share.
+ */
+#ifndef SP_PATCHED_H
+#define SP_PATCHED_H
+
+#include "patch/patch.h"
+
+SP_INLINE SpPatched *
+sp_patched_of(const SpPoset *poset)
+{
+	return (SpPatched *) poset;
+}
+
+SP_INLINE SpPatched *
+sp_patched_of_closure(const SpRelation *closure)
+{
+	return (SpPatched *) ((const char *) closure -
+						  offsetof(SpPatched, poset.closure));
+}
+
+/* patched.c: the number of a key, even one whose last row is gone. */
+extern uint32_t sp_patched_number(SpPatched *patched, const SpKey *key);
+
+/* patched_rows.c: for the overlay. */
+extern void sp_patched_neighbours(SpPoset *poset, uint32_t element,
+								  SpDirection direction, SpVector *out);
+extern uint32_t sp_patched_row_count(SpPoset *poset, uint32_t parent,
+									 uint32_t child);
+
+/* patched_sets.c: the closure as an encoding, and the overlay's "cycles". */
+extern const SpEncoding sp_patched_encoding;
+extern void sp_patched_cycles(SpPoset *poset, const SpVector *runs,
+							  SpVector *out);
+
+/*
+ * Replaces "bounds" by all that some elements reach, themselves included.
+ * Returns false if that takes a walk through more than "most" elements.
+ */
+extern bool sp_patched_reach(SpPatched *patched, const uint32_t *elements,
+							 size_t count, SpDirection direction,
+							 uint64_t most, SpVector *bounds);
+
+#endif

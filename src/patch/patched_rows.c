@@ -1,0 +1,174 @@
+/*
+ * The rows of a patched value: the base's, and the changes of each patch.
+ */
+#include "base/sort.h"
+#include "patch/bounds.h"
+#include "patch/patched.h"
+#include "value/element_rows.h"
+
+static int64_t
+base_count(SpPoset *base, uint32_t parent, uint32_t child)
+{
+	return child < base->elements &&
+				   (parent == SP_NONE || parent < base->elements)
+			   ? sp_row_count(base, parent, child)
+			   : 0;
+}
+
+uint32_t
+sp_patched_row_count(SpPoset *poset, uint32_t parent, uint32_t child)
+{
+	SpPatched *patched = sp_patched_of(poset);
+	int64_t count = base_count(patched->base, parent, child);
+
+	for (uint32_t i = 0; i < patched->count; i++)
+	{
+		SpLink link = SP_FIRST_LINK;
+		SpEntry entry;
+
+		if (!sp_layer_lookup(patched->patches[i], child, &entry))
+			continue;
+		while (sp_links_next(patched->patches[i],
+							 &entry.parts[SP_PART_ROWS + SP_UP], &link))
+			if (link.other == parent)
+			{
+				count += link.count;
+				break;
+			}
+	}
+	if (count < 0 || count > UINT32_MAX)
+		sp_raise_damaged("A patch removes a row that is not there.");
+	return (uint32_t) count;
+}
+
+/* Appends the other end of each changed row, and its count modulo 2^32. */
+static void
+gather(SpPatched *patched, uint32_t element, SpDirection direction,
+	   SpBuffer *others, SpVector *counts)
+{
+	for (uint32_t i = 0; i < patched->count; i++)
+	{
+		SpLink link = SP_FIRST_LINK;
+		SpEntry entry;
+
+		if (!sp_layer_lookup(patched->patches[i], element, &entry))
+			continue;
+		while (sp_links_next(patched->patches[i],
+							 &entry.parts[SP_PART_ROWS + direction], &link))
+		{
+			uint64_t other = link.other;
+
+			sp_poll(counts->count + 1);
+			if (link.other == SP_NONE)
+				continue;
+			sp_buffer_add(others, &other, sizeof(other));
+			sp_vector_add(counts, (uint32_t) link.count);
+		}
+	}
+}
+
+void
+sp_patched_neighbours(SpPoset *poset, uint32_t element, SpDirection direction,
+					  SpVector *out)
+{
+	SpPatched *patched = sp_patched_of(poset);
+	size_t kept = out->count;
+	SpBuffer gathered = {0};
+	SpVector counts = {0};
+	SpVector gone = {0};
+	uint64_t *others;
+
+	if (element < patched->base->elements)
+		sp_element_neighbours(patched->base, element, direction, out);
+	gather(patched, element, direction, &gathered, &counts);
+	if (counts.count == 0)
+		return;
+
+	others = (uint64_t *) (void *) gathered.data;
+	sp_sort(others, counts.items, counts.count);
+	for (size_t i = 0; i < counts.count; i++)
+	{
+		uint32_t other = (uint32_t) others[i];
+		uint32_t before;
+
+		sp_poll(i + 1);
+		if (i + 1 < counts.count && others[i + 1] == other)
+		{
+			counts.items[i + 1] += counts.items[i];
+			continue;
+		}
+		if (counts.items[i] == 0)
+			continue;
+		before = (uint32_t) (direction == SP_DOWN
+								 ? base_count(patched->base, element, other)
+								 : base_count(patched->base, other, element));
+		if (before == 0)
+			sp_vector_add(out, other);
+		else if (before + counts.items[i] == 0)
+			sp_bounds_append(&gone, other);
+	}
+	if (gone.count > 0)
+	{
+		for (size_t i = kept; i < out->count; i++)
+			if (!sp_bounds_have(&gone, out->items[i]))
+				out->items[kept++] = out->items[i];
+		out->count = kept;
+	}
+	sp_buffer_free(&gathered);
+	sp_vector_free(&counts);
+	sp_vector_free(&gone);
+}
+
+uint32_t
+sp_patched_find_cycle(SpPatched *patched, SpPatch *patch)
+{
+	SpPoset *poset = &patched->poset;
+
+	for (uint32_t index = 0; index < patch->entries; index++)
+	{
+		SpLink link = SP_FIRST_LINK;
+		SpEntry entry;
+
+		sp_poll(index + 1);
+		sp_layer_entry(patch, index, &entry);
+		while (sp_links_next(patch, &entry.parts[SP_PART_ROWS + SP_UP], &link))
+			if (link.count > 0 && link.other != SP_NONE &&
+				sp_poset_node(poset, link.other) ==
+					sp_poset_node(poset, entry.element) &&
+				(link.other != entry.element ||
+				 sp_row_count(poset, link.other, link.other) > 0))
+				return entry.element;
+	}
+	return SP_NONE;
+}
+
+/* The builder words the error, from the rows into the members of the class. */
+void
+sp_patched_raise_cycle(SpPatched *patched, uint32_t element)
+{
+	SpPoset *poset = &patched->poset;
+	SpBuffer scratch[2] = {0};
+	SpVector members = {0};
+	SpVector parents = {0};
+	SpOrder order;
+	SpRows rows;
+
+	sp_rows_init(&rows, poset->keys.type);
+	sp_overlay_members(poset, sp_poset_node(poset, element), &members);
+	for (size_t i = 0; i < members.count; i++)
+	{
+		SpKey child = sp_poset_key(poset, members.items[i], &scratch[0]);
+
+		sp_poll(i + 1);
+		parents.count = 0;
+		sp_element_neighbours(poset, members.items[i], SP_UP, &parents);
+		for (size_t j = 0; j < parents.count; j++)
+		{
+			SpKey parent = sp_poset_key(poset, parents.items[j], &scratch[1]);
+
+			sp_rows_add(&rows, &parent, &child);
+		}
+	}
+	sp_order_from_rows(&order, &rows, (SpOptions){.refuse_cycles = true});
+	sp_raise_damaged("A patch has a cycle that its rows do not make.");
+}
