@@ -197,6 +197,8 @@ sp_poset_open(SpPoset *poset)
 
 	sp_dictionary_open(&poset->keys, &sections[SP_SECTION_KEYS]);
 	poset->elements = poset->keys.count;
+	poset->serial = 0;
+	poset->overlay = NULL;
 	sp_edges_open(&poset->edges,
 				  poset->options.keep_edges && poset->elements > 0
 					  ? &sections[SP_SECTION_EDGES]
@@ -204,7 +206,7 @@ sp_poset_open(SpPoset *poset)
 				  poset->elements);
 	if (poset->elements == 0)
 	{
-		poset->nodes = 0;
+		poset->nodes = poset->own_nodes = 0;
 		poset->has_closure = false;
 		poset->classes = (SpClasses){0};
 		poset->covers = (SpCovers){.form = SP_COVERS_DERIVED};
@@ -213,6 +215,7 @@ sp_poset_open(SpPoset *poset)
 	sp_classes_open(&poset->classes, &sections[SP_SECTION_CLASSES],
 					poset->elements);
 	poset->nodes = poset->elements - poset->classes.extras;
+	poset->own_nodes = poset->nodes;
 	poset->has_closure = poset->options.index != SP_INDEX_REDUCTION;
 	sp_covers_open(&poset->covers, &sections[SP_SECTION_COVERS], poset->nodes,
 				   poset->has_closure);
