@@ -36,14 +36,16 @@ sp_node_follow(SpPoset *poset, uint32_t node, SpDirection direction,
 }
 
 static bool
-start_runs(SpReach *reach, SpPoset *poset, const uint32_t *nodes, size_t count)
+start_runs(SpReach *reach, SpPoset *poset, const uint32_t *elements,
+		   size_t count)
 {
 	size_t merged = 0;
 
 	for (size_t i = 0; i < count; i++)
 	{
 		sp_poll(i + 1);
-		if (!sp_node_runs(poset, nodes[i], reach->direction, &reach->found))
+		if (!sp_node_runs(poset, sp_poset_node(poset, elements[i]),
+						  reach->direction, &reach->found))
 		{
 			reach->found.count = 0;
 			return false;
@@ -107,7 +109,7 @@ covers_per_row(const SpPoset *poset)
 	return poset->nodes / 16 + 16;
 }
 
-/* A walk through a patched value goes from element to element. */
+/* Adds an element to a walk by rows, or with it all that are equivalent. */
 static void
 meet_element(SpReach *reach, SpPoset *poset, uint32_t element, bool whole_node)
 {
@@ -127,40 +129,53 @@ meet_element(SpReach *reach, SpPoset *poset, uint32_t element, bool whole_node)
 }
 
 static void
-start_patched(SpReach *reach, SpPoset *poset, const uint32_t *elements,
+start_by_rows(SpReach *reach, SpPoset *poset, const uint32_t *elements,
 			  size_t count, uint32_t max_depth)
 {
-	if (max_depth == SP_NO_LIMIT && start_runs(reach, poset, elements, count))
-		return;
 	for (size_t i = 0; i < count; i++)
 	{
 		sp_poll(i + 1);
 		meet_element(reach, poset, elements[i], max_depth == SP_NO_LIMIT);
 	}
 	reach->source = SP_REACH_WALK;
+	reach->by_rows = true;
 	reach->starts = reach->level_end = reach->found.count;
 	reach->steps_left = max_depth;
 }
 
+/* No chain has as many steps as the order is high, unless within a cycle. */
+static bool
+is_limit(const SpPoset *poset, uint32_t max_depth)
+{
+	if (poset->options.keep_edges && sp_poset_may_have_cycles(poset))
+		return (uint64_t) max_depth + 1 < poset->elements;
+	return (uint64_t) max_depth + 1 < poset->covers.height;
+}
+
 void
-sp_reach_start(SpReach *reach, SpPoset *poset, const uint32_t *nodes,
+sp_reach_start(SpReach *reach, SpPoset *poset, const uint32_t *elements,
 			   size_t count, SpDirection direction, uint32_t max_depth)
 {
-	/* No chain has as many covers as the order is high. */
-	bool limited = (uint64_t) max_depth + 1 < poset->covers.height;
+	bool limited = is_limit(poset, max_depth);
 
 	*reach = (SpReach){.direction = direction, .seen.nodes = poset->nodes};
-	if (poset->overlay != NULL)
+	if (!limited && start_runs(reach, poset, elements, count))
+		return;
+	if (poset->overlay != NULL || (limited && poset->options.keep_edges))
 	{
-		start_patched(reach, poset, nodes, count, max_depth);
+		reach->seen.nodes = poset->elements;
+		start_by_rows(reach, poset, elements, count,
+					  limited ? max_depth : SP_NO_LIMIT);
 		return;
 	}
-	if (!limited && start_runs(reach, poset, nodes, count))
-		return;
 
 	for (size_t i = 0; i < count; i++)
-		if (sp_node_set_add(&reach->seen, nodes[i]))
-			sp_vector_add(&reach->found, nodes[i]);
+	{
+		uint32_t node = sp_poset_node(poset, elements[i]);
+
+		if (sp_node_set_add(&reach->seen, node))
+			sp_vector_add(&reach->found, node);
+	}
 	reach->source = SP_REACH_WALK;
 	reach->starts = reach->level_end = reach->found.count;
 	reach->steps_left = limited ? max_depth : SP_NO_LIMIT;
@@ -180,7 +195,7 @@ sp_reach_start(SpReach *reach, SpPoset *poset, const uint32_t *nodes,
 }
 
 static void
-expand_patched(SpReach *reach, SpPoset *poset)
+expand_by_rows(SpReach *reach, SpPoset *poset)
 {
 	SpVector *neighbours = &reach->neighbours;
 	bool limited = reach->steps_left != SP_NO_LIMIT;
@@ -209,9 +224,9 @@ expand(SpReach *reach, SpPoset *poset)
 
 	if (reach->expanded == reach->found.count || reach->steps_left == 0)
 		return false;
-	if (poset->overlay != NULL)
+	if (reach->by_rows)
 	{
-		expand_patched(reach, poset);
+		expand_by_rows(reach, poset);
 		return true;
 	}
 	sp_node_follow(poset, reach->found.items[reach->expanded++],
@@ -270,11 +285,11 @@ next_span(SpReach *reach, SpPoset *poset, SpSpan *span)
 }
 
 static uint32_t
-count_extras(SpPoset *poset, SpSpan nodes)
+count_extras(const SpReach *reach, SpPoset *poset, SpSpan nodes)
 {
 	SpSpan extras;
 
-	if (poset->elements == poset->nodes)
+	if (poset->elements == poset->nodes || reach->by_rows)
 		return 0;
 	extras = sp_node_extras(poset, nodes.first, nodes.end - 1);
 	return extras.end - extras.first;
@@ -341,7 +356,7 @@ sp_reach_next(SpReach *reach, SpPoset *poset, uint32_t *elements, size_t room)
 			if (!next_span(reach, poset, &span))
 				break;
 			reach->nodes = span;
-			reach->nodes_have_extras = count_extras(poset, span) > 0;
+			reach->nodes_have_extras = count_extras(reach, poset, span) > 0;
 		}
 	}
 	return count;
@@ -356,17 +371,17 @@ sp_reach_free(SpReach *reach)
 }
 
 uint32_t
-sp_reach_count(SpPoset *poset, const uint32_t *nodes, size_t count,
+sp_reach_count(SpPoset *poset, const uint32_t *elements, size_t count,
 			   SpDirection direction, uint32_t max_depth, uint32_t cap)
 {
 	SpReach reach;
 	SpSpan span;
 	uint64_t total = 0;
 
-	sp_reach_start(&reach, poset, nodes, count, direction, max_depth);
+	sp_reach_start(&reach, poset, elements, count, direction, max_depth);
 	while ((total < cap || reach.source != SP_REACH_WALK) &&
 		   next_span(&reach, poset, &span))
-		total += span.end - span.first + count_extras(poset, span);
+		total += span.end - span.first + count_extras(&reach, poset, span);
 	sp_reach_free(&reach);
 	if (total > poset->elements)
 		sp_raise_damaged("A node reaches more elements than there are.");

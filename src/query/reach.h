@@ -4,7 +4,7 @@
  * They come from the cheapest source that the value has: runs of numbers;
  * a breadth-first walk along the covers; or rows of the closure, a word at a
  * time.  So the order depends on the options, except that equivalent elements
- * are always side by side.
+ * are side by side unless a limit counts rows.
  *
  * An iterator does not point into the value, which may therefore be opened
  * anew between calls.  It allocates as it goes.
@@ -38,6 +38,7 @@ typedef struct SpReach
 	SpNodeSet seen; /* by the walk; or the bits to return */
 
 	/* For the walk.  "found" begins with the starting nodes. */
+	bool by_rows; /* it meets elements, not nodes */
 	size_t starts;
 	size_t expanded;     /* nodes whose covers it has followed */
 	size_t level_end;    /* where those of the current distance end */
@@ -53,13 +54,12 @@ typedef struct SpReach
 } SpReach;
 
 /*
- * Starts on everything within "max_depth" covers of any of the nodes, which
- * may repeat.  That includes all elements of those nodes themselves.  With
- * patches a step is a row, not a cover, and under a limit it leads from key to
- * key.
+ * Starts on everything within "max_depth" covers of any of the elements, which
+ * may repeat.  That includes all that are equivalent to them.  Under
+ * edges=keep a limit counts rows instead, from key to key.
  */
 extern void sp_reach_start(SpReach *reach, SpPoset *poset,
-						   const uint32_t *nodes, size_t count,
+						   const uint32_t *elements, size_t count,
 						   SpDirection direction, uint32_t max_depth);
 
 /* Stores up to "room" more elements, and returns how many; 0 at the end. */
@@ -72,7 +72,7 @@ extern void sp_reach_free(SpReach *reach);
  * "cap", so a result of that or more is only a lower bound.  With runs, the
  * time does not depend on the count.
  */
-extern uint32_t sp_reach_count(SpPoset *poset, const uint32_t *nodes,
+extern uint32_t sp_reach_count(SpPoset *poset, const uint32_t *elements,
 							   size_t count, SpDirection direction,
 							   uint32_t max_depth, uint32_t cap);
 
