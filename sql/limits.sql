@@ -37,7 +37,7 @@ CREATE TEMP VIEW tangle AS
 SELECT least(a, b) AS parent, greatest(a, b) AS child
 FROM (SELECT hashint4(n) & 32767, hashint4(-n) & 32767 FROM generate_series(1, 160000) n) s(a, b);
 SET succposet.build_memory_limit = '10MB';
-SELECT pg_temp.try('SELECT succposet_agg(parent, child) FROM tangle');
+SELECT pg_temp.try('SELECT succposet_agg(parent, child, ''encoding=intervals'') FROM tangle');
 SELECT pg_temp.try('SELECT succposet_agg(parent, child, ''index=reduction'') FROM tangle');
 
 -- Every way to make a value is under the limit.

@@ -13,15 +13,13 @@ static void
 require_written(SpOutcome outcome, const SpOrder *order, SpOptions options)
 {
 	const char *hint =
-		"Build with index=reduction, which stores the covers without the closure.";
+		options.index == SP_INDEX_REDUCTION
+			? "Build with encoding=auto."
+			: "Build with encoding=auto, or with index=reduction.";
 	char detail[160];
 
 	if (outcome == SP_WRITTEN)
 		return;
-	if (options.encoding != SP_ENCODING_AUTO)
-		hint = options.index == SP_INDEX_REDUCTION
-				   ? "Build with encoding=auto."
-				   : "Build with encoding=auto, or with index=reduction.";
 	if (outcome == SP_NO_MEMORY)
 		sp_raise_memory(hint);
 	if (options.encoding == SP_ENCODING_BICLIQUE &&
@@ -39,26 +37,38 @@ require_written(SpOutcome outcome, const SpOrder *order, SpOptions options)
 			 "succposet value would be too large");
 }
 
-/* Returns the stored number of each node. */
-static uint32_t *
+/* Under encoding=auto, a closure that does not fit gives way to a search. */
+static void
+write_closure(SpWriter *writer, const SpOrder *order, SpOptions *options,
+			  uint32_t *number)
+{
+	SpOutcome outcome =
+		sp_relation_write(writer, &order->covers, SP_CLOSURE,
+						  options->encoding, SP_MAX_VALUE_BYTES, number);
+
+	if (outcome != SP_WRITTEN && options->encoding == SP_ENCODING_AUTO)
+		options->index = SP_INDEX_REDUCTION;
+	else
+		require_written(outcome, order, *options);
+}
+
+/* Sets the stored number of each node, and returns the format's features. */
+static uint32_t
 write_order(SpWriter sections[SP_SECTIONS], const SpOrder *order,
-			SpOptions options, uint32_t seed)
+			SpOptions *options, uint32_t seed, uint32_t *number)
 {
 	const SpDag *dag = &order->covers;
-	uint32_t *number = sp_new(uint32_t, dag->nodes);
 	SpCoversForm form;
 
-	if (options.index != SP_INDEX_REDUCTION)
-		require_written(sp_relation_write(&sections[SP_SECTION_ORDER], dag,
-										  SP_CLOSURE, options.encoding,
-										  SP_MAX_VALUE_BYTES, number),
-						order, options);
-	require_written(sp_covers_write(&sections[SP_SECTION_COVERS], dag, options,
-									seed, number, &form),
-					order, options);
-	if (options.index == SP_INDEX_REDUCTION)
-		sp_guides_write(&sections[SP_SECTION_ORDER], dag, number, form);
-	return number;
+	if (options->index != SP_INDEX_REDUCTION)
+		write_closure(&sections[SP_SECTION_ORDER], order, options, number);
+	require_written(sp_covers_write(&sections[SP_SECTION_COVERS], dag,
+									*options, seed, number, &form),
+					order, *options);
+	if (options->index == SP_INDEX_REDUCTION &&
+		sp_guides_write(&sections[SP_SECTION_ORDER], dag, number, form))
+		return SP_FEATURE_LANDMARKS;
+	return 0;
 }
 
 /* Sets the bit of each key that has no other beyond it; returns how many. */
@@ -98,12 +108,13 @@ choose_marks(const SpOrder *order, uint64_t *marked)
 	return SP_MARKS_ROOTS;
 }
 
-void
+SpOptions
 sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 {
 	SpWriter sections[SP_SECTIONS] = {0};
 	SpOrder order;
 	uint64_t digest;
+	uint32_t features = 0;
 	uint32_t *element_of = NULL;
 	uint64_t *marked;
 	SpMarks marks;
@@ -113,9 +124,10 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 	digest = sp_order_digest(&order);
 	if (order.keys.count > 0)
 	{
-		uint32_t *number =
-			write_order(sections, &order, options, (uint32_t) digest);
+		uint32_t *number = sp_new(uint32_t, order.covers.nodes);
 
+		features =
+			write_order(sections, &order, &options, (uint32_t) digest, number);
 		element_of =
 			sp_classes_write(&sections[SP_SECTION_CLASSES], &order, number);
 		sp_free(number);
@@ -130,5 +142,6 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 	sp_free(marked);
 	sp_free(element_of);
 	sp_order_free(&order);
-	sp_format_write(out, sections, options, 0, digest);
+	sp_format_write(out, sections, options, features, digest);
+	return options;
 }

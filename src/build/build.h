@@ -7,8 +7,12 @@
 #include "order/order.h"
 #include "value/poset.h"
 
-/* Appends the stored form of the order that "rows" imply to "out". */
-extern void sp_build(SpBuffer *out, const SpRows *rows, SpOptions options);
+/*
+ * Appends the stored form of the order that "rows" imply to "out".  Returns
+ * the value's options, which have index=reduction if no closure fitted.
+ */
+extern SpOptions sp_build(SpBuffer *out, const SpRows *rows,
+						  SpOptions options);
 
 /* Adds the value's rows, from which sp_build() makes an equal value. */
 extern void sp_poset_rows(SpPoset *poset, SpRows *rows);

@@ -224,7 +224,8 @@ sp_poset_open(SpPoset *poset)
 						 SP_CLOSURE, poset->nodes);
 	else
 		sp_guides_open(&poset->guides, &sections[SP_SECTION_ORDER],
-					   poset->nodes, &poset->covers);
+					   poset->nodes, &poset->covers,
+					   (poset->features & SP_FEATURE_LANDMARKS) != 0);
 }
 
 void

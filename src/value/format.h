@@ -12,10 +12,11 @@
 /* What format 1 cannot hold, each apart from the rest.  These are stored. */
 typedef enum SpFeature
 {
-	SP_FEATURE_EDGES = 1 /* edges=keep, and a section for it */
+	SP_FEATURE_EDGES = 1,    /* edges=keep, and a section for it */
+	SP_FEATURE_LANDMARKS = 2 /* the guides are those of landmarks.h */
 } SpFeature;
 
-#define SP_KNOWN_FEATURES SP_FEATURE_EDGES
+#define SP_KNOWN_FEATURES (SP_FEATURE_EDGES | SP_FEATURE_LANDMARKS)
 
 /* Byte offsets in the fixed part of the header. */
 #define SP_AT_SIGNATURE 0

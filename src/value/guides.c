@@ -2,6 +2,7 @@
  * Writing and opening of the guides that prune a search; see search.h.
  */
 #include "base/hash.h"
+#include "graph/extensions.h"
 #include "graph/forest.h"
 #include "value/search.h"
 
@@ -35,25 +36,6 @@ choose_kind(const SpDag *dag)
 	if (sp_is_forest(dag, SP_DOWN))
 		return SP_GUIDES_FOREST_DOWN;
 	return sp_is_forest(dag, SP_UP) ? SP_GUIDES_FOREST_UP : SP_GUIDES_FULL;
-}
-
-/* A new array of the longest path to each node in a direction. */
-static uint32_t *
-find_levels(const SpDag *dag, SpDirection direction)
-{
-	const SpAdjacency *before = &dag->next[sp_opposite(direction)];
-	uint32_t *level = sp_new_zero(uint32_t, dag->nodes);
-
-	for (uint32_t step = 0; step < dag->nodes; step++)
-	{
-		uint32_t node = sp_node_at_step(dag, direction, step);
-
-		sp_poll(step);
-		for (uint32_t i = before->start[node]; i < before->start[node + 1];
-			 i++)
-			level[node] = sp_max(level[node], level[before->items[i]] + 1);
-	}
-	return level;
 }
 
 /* Moves a node with the longest path ahead to the end. */
@@ -151,7 +133,7 @@ find_parts(const SpDag *dag, SpGuidesKind kind, Parts parts[2])
 		return;
 	}
 	for (int d = SP_DOWN; d <= SP_UP; d++)
-		parts[d].of[SP_GUIDE_LEVEL] = find_levels(dag, d);
+		parts[d].of[SP_GUIDE_LEVEL] = sp_find_levels(dag, d);
 	for (int d = SP_DOWN; d <= SP_UP; d++)
 	{
 		uint32_t **of = parts[d].of;
@@ -236,23 +218,38 @@ write_samples(SpWriter *writer, const SpDag *dag, const uint32_t *number)
 	sp_free(starts);
 }
 
-void
+bool
 sp_guides_write(SpWriter *writer, const SpDag *dag, const uint32_t *number,
 				SpCoversForm form)
 {
 	SpGuidesKind kind = choose_kind(dag);
 
+	if (kind == SP_GUIDES_FULL && form == SP_COVERS_LISTS &&
+		sp_landmarks_pay(dag))
+	{
+		sp_landmarks_write(writer, dag);
+		return true;
+	}
 	sp_write_field(writer, kind);
 	if (kind != SP_GUIDES_SHALLOW)
 		write_parts(writer, dag, kind, number);
 	if (has_samples(kind, form, dag->height))
 		write_samples(writer, dag, number);
+	return false;
 }
 
 void
 sp_guides_open(SpGuides *guides, SpCursor *cursor, uint32_t nodes,
-			   const SpCovers *covers)
+			   const SpCovers *covers, bool has_landmarks)
 {
+	if (has_landmarks)
+	{
+		if (covers->form != SP_COVERS_LISTS)
+			sp_raise_damaged("Its guides do not fit the form of its covers.");
+		*guides = (SpGuides){.kind = SP_GUIDES_LANDMARKS};
+		sp_landmarks_open(&guides->landmarks, cursor, nodes);
+		return;
+	}
 	*guides = (SpGuides){.kind = sp_open_field(cursor, SP_GUIDES_FULL)};
 	for (int d = SP_DOWN; d <= SP_UP; d++)
 		for (int part = 0; part < stored_parts(guides->kind, d); part++)

@@ -6,13 +6,6 @@
 #include "value/node_set.h"
 #include "value/poset.h"
 
-typedef enum Verdict
-{
-	NO,
-	YES,
-	UNSETTLED
-} Verdict;
-
 /* What a guide says about one direction. */
 typedef struct Range
 {
@@ -141,24 +134,24 @@ is_cover(SpPoset *poset, const Guide *a, const Guide *b)
 }
 
 /* What can be told in constant time about a path from a down to b. */
-SP_INLINE Verdict
+SP_INLINE SpVerdict
 judge(SpPoset *poset, const Guide *a, const Guide *b)
 {
 	if (!may_precede(poset, a, b))
-		return NO;
+		return SP_NO;
 	/* Either is in a subtree of the other.  Shallow guides have zeros here. */
 	if ((a->range[SP_DOWN].own < b->range[SP_DOWN].own) |
 		(b->range[SP_UP].own < a->range[SP_UP].own))
-		return YES;
+		return SP_YES;
 	if (depth_of(b) - depth_of(a) == 1)
-		return is_cover(poset, a, b) ? YES : NO;
+		return is_cover(poset, a, b) ? SP_YES : SP_NO;
 	if (poset->covers.form == SP_COVERS_RELATION && is_cover(poset, a, b))
-		return YES;
-	return UNSETTLED;
+		return SP_YES;
+	return SP_UNSETTLED;
 }
 
 /* Moves "from" to a sampled child that is not known to miss "goal". */
-static Verdict
+static SpVerdict
 step_to_sample(SpPoset *poset, Guide *from, const Guide *goal)
 {
 	const SpGuides *guides = &poset->guides;
@@ -173,7 +166,7 @@ step_to_sample(SpPoset *poset, Guide *from, const Guide *goal)
 	{
 		uint64_t node = sp_packed_get(&guides->samples, reader, i);
 		Guide child;
-		Verdict verdict;
+		SpVerdict verdict;
 
 		if (node >= poset->nodes || node == from->node)
 			sp_raise_damaged("The sample of a level names a wrong node.");
@@ -181,28 +174,28 @@ step_to_sample(SpPoset *poset, Guide *from, const Guide *goal)
 			continue;
 		child = read_guide(poset, (uint32_t) node);
 		verdict = judge(poset, &child, goal);
-		if (verdict != NO)
+		if (verdict != SP_NO)
 		{
 			*from = child;
 			return verdict;
 		}
 	}
-	return NO;
+	return SP_NO;
 }
 
 /* Tries one path down through the samples.  False proves nothing. */
 static bool
 find_sampled_path(SpPoset *poset, Guide from, const Guide *goal)
 {
-	Verdict verdict = UNSETTLED;
+	SpVerdict verdict = SP_UNSETTLED;
 
 	for (uint32_t step = 1;
-		 verdict == UNSETTLED && step < poset->covers.height; step++)
+		 verdict == SP_UNSETTLED && step < poset->covers.height; step++)
 	{
 		sp_poll(step);
 		verdict = step_to_sample(poset, &from, goal);
 	}
-	return verdict == YES;
+	return verdict == SP_YES;
 }
 
 /* One pass over the guides costs less than one row of most relations. */
@@ -268,7 +261,7 @@ work_after_next(Search *search, SpDirection direction)
 }
 
 /* Follows the covers of the next node of one side. */
-static Verdict
+static SpVerdict
 advance(Search *search, SpDirection direction)
 {
 	SpPoset *poset = search->poset;
@@ -281,25 +274,25 @@ advance(Search *search, SpDirection direction)
 	{
 		uint32_t node = neighbours->items[i];
 		Guide guide;
-		Verdict verdict;
+		SpVerdict verdict;
 
 		sp_poll(++side->work);
 		if (sp_node_set_has(&other->seen, node))
-			return YES;
+			return SP_YES;
 		if (!sp_node_set_add(&side->seen, node))
 			continue;
 		guide = read_guide(poset, node);
 		verdict = direction == SP_DOWN
 					  ? judge(poset, &guide, &search->ends[SP_UP])
 					  : judge(poset, &search->ends[SP_DOWN], &guide);
-		if (verdict == YES)
-			return YES;
-		if (verdict == UNSETTLED)
+		if (verdict == SP_YES)
+			return SP_YES;
+		if (verdict == SP_UNSETTLED)
 			sp_vector_add(&side->queue, node);
 	}
 	if (side->work > poset->covers.count)
 		sp_raise_damaged("The order has more covers than its header says.");
-	return side->done == side->queue.count ? NO : UNSETTLED;
+	return side->done == side->queue.count ? SP_NO : SP_UNSETTLED;
 }
 
 /*
@@ -311,7 +304,7 @@ static SP_NOINLINE bool
 search_both_ways(SpPoset *poset, const Guide *a, const Guide *b)
 {
 	Search search = {.poset = poset, .ends = {*a, *b}};
-	Verdict verdict = UNSETTLED;
+	SpVerdict verdict = SP_UNSETTLED;
 	uint64_t work[2];
 
 	if (poset->covers.form != SP_COVERS_LISTS)
@@ -323,13 +316,13 @@ search_both_ways(SpPoset *poset, const Guide *a, const Guide *b)
 		sp_vector_add(&search.sides[d].queue, search.ends[d].node);
 		work[d] = work_after_next(&search, d);
 	}
-	while (verdict == UNSETTLED)
+	while (verdict == SP_UNSETTLED)
 	{
 		SpDirection direction = work[SP_UP] <= work[SP_DOWN] ? SP_UP : SP_DOWN;
 
 		sp_check_interrupts();
 		verdict = advance(&search, direction);
-		if (verdict == UNSETTLED)
+		if (verdict == SP_UNSETTLED)
 			work[direction] = work_after_next(&search, direction);
 	}
 	for (int d = SP_DOWN; d <= SP_UP; d++)
@@ -339,7 +332,7 @@ search_both_ways(SpPoset *poset, const Guide *a, const Guide *b)
 	}
 	sp_vector_free(&search.neighbours);
 	sp_buffer_free(&search.between);
-	return verdict == YES;
+	return verdict == SP_YES;
 }
 
 static bool
@@ -350,12 +343,12 @@ in_subtree(SpPoset *poset, uint32_t top, uint32_t node, SpDirection direction)
 		   read_part(poset, top, direction, SP_GUIDE_SUBTREE);
 }
 
-bool
-sp_search_precedes(SpPoset *poset, uint32_t a, uint32_t b)
+static SP_NOINLINE bool
+precedes_by_ranges(SpPoset *poset, uint32_t a, uint32_t b)
 {
 	Guide from;
 	Guide to;
-	Verdict verdict;
+	SpVerdict verdict;
 
 	if (poset->guides.kind == SP_GUIDES_FOREST_DOWN)
 		return in_subtree(poset, a, b, SP_DOWN);
@@ -365,9 +358,17 @@ sp_search_precedes(SpPoset *poset, uint32_t a, uint32_t b)
 	from = read_guide(poset, a);
 	to = read_guide(poset, b);
 	verdict = judge(poset, &from, &to);
-	if (verdict != UNSETTLED)
-		return verdict == YES;
+	if (verdict != SP_UNSETTLED)
+		return verdict == SP_YES;
 	if (poset->guides.has_samples && find_sampled_path(poset, from, &to))
 		return true;
 	return search_both_ways(poset, &from, &to);
+}
+
+bool
+sp_search_precedes(SpPoset *poset, uint32_t a, uint32_t b)
+{
+	if (poset->guides.kind == SP_GUIDES_LANDMARKS)
+		return sp_landmarks_precede(poset, a, b);
+	return precedes_by_ranges(poset, a, b);
 }

@@ -1,7 +1,8 @@
 /*
  * Precedence without the closure, for index=reduction: a search along the
  * covers from both ends, pruned by guides in the manner of Merz and Sanders's
- * PReaCH.
+ * PReaCH.  A large graph with lists of covers that is far from a forest gets
+ * the guides of landmarks.h in place of these.
  *
  * In each direction a node's guide has its level, and three numbers from a
  * depth-first search: its own, the last in its subtree, and the least that it
@@ -29,6 +30,7 @@
 
 #include "bits/packed.h"
 #include "value/covers.h"
+#include "value/landmarks.h"
 
 #define SP_GUIDES_SAMPLE 64
 
@@ -39,8 +41,16 @@ typedef enum SpGuidesKind
 	SP_GUIDES_FOREST_DOWN = SP_DOWN,
 	SP_GUIDES_FOREST_UP = SP_UP,
 	SP_GUIDES_SHALLOW = 2, /* no path has more than two covers: no guides */
-	SP_GUIDES_FULL = 3
+	SP_GUIDES_FULL = 3,
+	SP_GUIDES_LANDMARKS = 4 /* told by SP_FEATURE_LANDMARKS, not by a field */
 } SpGuidesKind;
+
+typedef enum SpVerdict
+{
+	SP_NO,
+	SP_YES,
+	SP_UNSETTLED
+} SpVerdict;
 
 /* The parts of a guide in one direction, in stored order. */
 typedef enum SpGuidePart
@@ -63,15 +73,20 @@ typedef struct SpGuides
 	bool has_samples;
 	SpPacked sample_starts; /* by depth; the first and last level have none */
 	SpPacked samples;
+
+	SpLandmarks landmarks;
 } SpGuides;
 
 struct SpPoset;
 
-/* Node v is stored as number[v], and the covers are stored in "form". */
-extern void sp_guides_write(SpWriter *writer, const SpDag *dag,
+/*
+ * Node v is stored as number[v], and the covers are stored in "form".  Returns
+ * whether the guides have landmarks, which the caller must tell when opening.
+ */
+extern bool sp_guides_write(SpWriter *writer, const SpDag *dag,
 							const uint32_t *number, SpCoversForm form);
 extern void sp_guides_open(SpGuides *guides, SpCursor *cursor, uint32_t nodes,
-						   const SpCovers *covers);
+						   const SpCovers *covers, bool has_landmarks);
 
 /* "a" and "b" are distinct nodes. */
 extern bool sp_search_precedes(struct SpPoset *poset, uint32_t a, uint32_t b);

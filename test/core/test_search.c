@@ -128,7 +128,7 @@ a_sparse_graph_takes_linear_space(void **state)
 	test_memory_peak = 0;
 	build(&value, &graph, SP_ENCODING_AUTO);
 	assert_in_range(test_memory_peak, 1, 300 * n);
-	assert_in_range(value.size, 1, 60 * n);
+	assert_in_range(value.size, 1, 90 * n);
 	assert_in_range(mean_reads(&value, &graph), 1, 1000);
 	test_value_free(&value);
 }

@@ -75,34 +75,53 @@ run_build(void *argument)
 {
 	Build *build = argument;
 
-	sp_build(&build->out, build->rows, build->options);
+	build->options = sp_build(&build->out, build->rows, build->options);
+}
+
+/*
+ * The builder passes over a closure that it can tell will not fit.  But one
+ * may fit and leave no room for the rest, or the system may refuse memory.
+ */
+static void
+build_or_give_way(Build *build)
+{
+	SpOptions *options = &build->options;
+
+	if (succposet_builds_yield && options->encoding != SP_ENCODING_AUTO)
+	{
+		if (sp_attempt(run_build, build))
+			return;
+		options->encoding = SP_ENCODING_AUTO;
+	}
+	if (options->encoding == SP_ENCODING_AUTO &&
+		options->index != SP_INDEX_REDUCTION)
+	{
+		if (sp_attempt(run_build, build))
+			return;
+		options->index = SP_INDEX_REDUCTION;
+	}
+	run_build(build);
 }
 
 /* One warning for a value that is not stored as its options asked. */
 static void
-warn_of_fallback(const Build *build, SpEncodingId asked)
+warn_of_fallback(SpOptions asked, SpOptions stored)
 {
-	SpPoset poset;
-
-	sp_poset_open_flat(&poset, build->out.data + VARHDRSZ,
-					   build->out.length - VARHDRSZ);
-	if (poset.elements > 0 && !poset.has_closure &&
-		poset.options.index != SP_INDEX_REDUCTION)
+	if (stored.index != asked.index)
 		ereport(
 			WARNING,
 			errmsg(
 				"succposet value is stored without its closure, and answers by search"),
 			errdetail(
-				"No closure of its %u elements fits succposet.build_memory_limit and the 1 GB of a value.",
-				poset.elements),
+				"No closure fits succposet.build_memory_limit and the 1 GB of a value."),
 			errhint(
 				"Build with index=reduction to choose this outright. A higher succposet.build_memory_limit may make room for the closure."));
-	else if (poset.options.encoding != asked)
+	else if (stored.encoding != asked.encoding)
 		ereport(
 			WARNING, errmsg("succposet value is stored with encoding=auto"),
 			errdetail(
-				"With encoding=%s, its %u elements do not fit succposet.build_memory_limit and the 1 GB of a value.",
-				sp_encoding_name(asked), poset.elements),
+				"With encoding=%s it does not fit succposet.build_memory_limit and the 1 GB of a value.",
+				sp_encoding_name(asked.encoding)),
 			errhint("Use encoding=auto to choose this outright."));
 }
 
@@ -120,16 +139,10 @@ succposet_finish_build(MemoryContext outer, const SpRows *rows,
 
 	check_text_keys(&rows->table.keys);
 	error_context_stack = &callback;
-	if (!succposet_builds_yield || options.encoding == SP_ENCODING_AUTO)
-		run_build(&build);
-	else if (!sp_attempt(run_build, &build))
-	{
-		build.options.encoding = SP_ENCODING_AUTO;
-		run_build(&build);
-	}
+	build_or_give_way(&build);
 	error_context_stack = callback.previous;
 	succposet_end_build(outer);
-	warn_of_fallback(&build, options.encoding);
+	warn_of_fallback(options, build.options);
 	SET_VARSIZE(build.out.data, build.out.length);
 	return PointerGetDatum(build.out.data);
 }

@@ -15,7 +15,10 @@
  */
 extern bool succposet_builds_yield;
 
-/* Builds the value in "outer", then calls succposet_end_build(). */
+/*
+ * Builds the value in "outer", then calls succposet_end_build().  Where no
+ * closure fits under encoding=auto, it warns and stores index=reduction.
+ */
 extern Datum succposet_finish_build(MemoryContext outer, const SpRows *rows,
 									SpOptions options);
 
