@@ -17,7 +17,13 @@ extern SpOptions sp_build(SpBuffer *out, const SpRows *rows,
 /* Adds the value's rows, from which sp_build() makes an equal value. */
 extern void sp_poset_rows(SpPoset *poset, SpRows *rows);
 
-/* The same for the order among the elements whose bits are set in "keep". */
+/* The same but for one copy of a row of elements, which the value has. */
+extern void sp_poset_rows_without(SpPoset *poset, SpRow row, SpRows *rows);
+
+/*
+ * Adds rows for the order among the elements whose bits are set in "keep".
+ * Under edges=keep they are its own rows among those, and the fewest more.
+ */
 extern void sp_poset_rows_among(SpPoset *poset, const uint64_t *keep,
 								SpRows *rows);
 

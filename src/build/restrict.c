@@ -1,9 +1,10 @@
 /*
- * Rows for the order among some of a value's elements.  They may include
- * implied edges, which the builder removes.
+ * Rows for the order among some of a value's elements.  Without edges=keep they
+ * may include implied edges, which the builder removes.
  */
 #include "build/unpack.h"
 
+#include "build/kept_rows.h"
 #include "query/arrange.h"
 
 /* Testing a pair costs about this many times less than unpacking a cover. */
@@ -152,8 +153,8 @@ link_by_walking(SpPoset *poset, const SpVector *kept, const uint32_t *number,
 	sp_vector_free(&walk.found);
 }
 
-void
-sp_poset_rows_among(SpPoset *poset, const uint64_t *keep, SpRows *rows)
+static void
+add_order_among(SpPoset *poset, const uint64_t *keep, SpRows *rows)
 {
 	uint32_t *number = sp_unpack_elements(poset, keep, rows);
 	SpVector kept = {0};
@@ -169,4 +170,23 @@ sp_poset_rows_among(SpPoset *poset, const uint64_t *keep, SpRows *rows)
 		link_by_walking(poset, &kept, number, rows);
 	sp_vector_free(&kept);
 	sp_free(number);
+}
+
+void
+sp_poset_rows_among(SpPoset *poset, const uint64_t *keep, SpRows *rows)
+{
+	SpRows implying = {0};
+	SpOrder order;
+
+	if (!poset->options.keep_edges)
+	{
+		add_order_among(poset, keep, rows);
+		return;
+	}
+	add_order_among(poset, keep, &implying);
+	sp_order_from_rows(&order, &implying, (SpOptions){0});
+	sp_rows_free(&implying);
+	sp_rows_require_type(rows, poset->keys.type);
+	sp_add_kept_rows(poset, &order, rows);
+	sp_order_free(&order);
 }

@@ -226,6 +226,26 @@ sp_poset_rows(SpPoset *poset, SpRows *rows)
 }
 
 void
+sp_poset_rows_without(SpPoset *poset, SpRow row, SpRows *rows)
+{
+	SpAdjacency parents = sp_unpack_rows(poset);
+	uint32_t place = parents.start[row.child];
+	uint32_t end = parents.start[row.child + 1];
+
+	while (place < end && parents.items[place] != row.parent)
+		place++;
+	if (place == end)
+		sp_raise_damaged("Its lists of rows disagree.");
+	memmove(parents.items + place, parents.items + place + 1,
+			(size_t) (parents.start[poset->elements] - place - 1) *
+				sizeof(uint32_t));
+	for (uint32_t child = row.child; child < poset->elements; child++)
+		parents.start[child + 1]--;
+	sp_add_unpacked_rows(poset, &parents, rows);
+	sp_adjacency_free(&parents);
+}
+
+void
 sp_poset_order(SpPoset *poset, SpOrder *order)
 {
 	SpRows rows;

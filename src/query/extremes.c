@@ -5,6 +5,7 @@
 
 #include "query/arrange.h"
 #include "query/cone.h"
+#include "value/element_rows.h"
 
 /* Drops each node that another of them reaches in a direction. */
 static void
@@ -81,13 +82,18 @@ skim_runs(SpPoset *poset, const SpVector *runs, SpDirection direction,
 		for (bool front = true; left.first < left.end; front = !front)
 		{
 			uint32_t node = front ? left.first : left.end - 1;
+			SpSpan passed = {node, node + 1};
 
-			sp_poll(out->count);
-			sp_vector_add(out, node);
+			sp_poll(left.end - left.first);
+			if (sp_poset_has_node(poset, node))
+			{
+				sp_vector_add(out, node);
+				passed = own_run(&skim, node);
+			}
 			if (front)
-				left.first = own_run(&skim, node).end;
+				left.first = passed.end;
 			else
-				left.end = own_run(&skim, node).first;
+				left.end = passed.first;
 		}
 	}
 	sp_vector_free(&skim.own);
@@ -185,30 +191,36 @@ nearest_by_runs(SpPoset *poset, uint32_t a, uint32_t b, SpDirection direction,
 	return pays;
 }
 
-/* Walks from "a", and collects the nodes at which it meets "shared". */
+/* Replaces some nodes by those at which a walk from them meets b's cone. */
 static void
-walk_to_cone(SpCone *shared, uint32_t a, SpVector *out)
+walk_to_cone(SpPoset *poset, uint32_t b, SpDirection direction,
+			 SpVector *nodes)
 {
-	SpNodeSet seen = {.nodes = shared->poset->nodes};
-	SpVector stack = {0};
+	SpNodeSet seen = {.nodes = poset->nodes};
+	SpVector stack = *nodes;
 	SpVector neighbours = {0};
+	SpCone shared;
 
-	sp_node_set_add(&seen, a);
-	sp_vector_add(&stack, a);
+	*nodes = (SpVector){0};
+	sp_cone_init(&shared, poset, direction);
+	sp_cone_add(&shared, b);
+	for (size_t i = 0; i < stack.count; i++)
+		sp_node_set_add(&seen, stack.items[i]);
 	while (stack.count > 0)
 	{
 		uint32_t node = stack.items[--stack.count];
 
-		if (sp_cone_has(shared, node))
+		if (sp_cone_has(&shared, node))
 		{
-			sp_vector_add(out, node);
+			sp_vector_add(nodes, node);
 			continue;
 		}
-		sp_node_follow(shared->poset, node, shared->direction, &neighbours);
+		sp_node_follow(poset, node, direction, &neighbours);
 		for (size_t i = 0; i < neighbours.count; i++)
 			if (sp_node_set_add(&seen, neighbours.items[i]))
 				sp_vector_add(&stack, neighbours.items[i]);
 	}
+	sp_cone_free(&shared);
 	sp_node_set_free(&seen);
 	sp_vector_free(&stack);
 	sp_vector_free(&neighbours);
@@ -241,24 +253,90 @@ sp_nearest_common(SpPoset *poset, uint32_t a, uint32_t b,
 		return;
 	else
 	{
-		SpCone shared;
-
-		sp_cone_init(&shared, poset, direction);
-		sp_cone_add(&shared, behind);
-		walk_to_cone(&shared, ahead, out);
-		sp_cone_free(&shared);
+		sp_vector_add(out, ahead);
+		walk_to_cone(poset, behind, direction, out);
 	}
 	keep_nearest(poset, out, direction);
 }
 
-/* Is the node a root or a leaf, as far as a few reads can tell? */
+/* Appends what all the nodes reach, by a row of the closure for each. */
+static void
+common_by_rows(SpPoset *poset, const uint32_t *nodes, size_t count,
+			   SpDirection direction, SpVector *out)
+{
+	size_t words = sp_words_for(poset->nodes);
+	uint64_t *common = sp_new_zero(uint64_t, 2 * words);
+	uint64_t *row = common + words;
+
+	sp_node_row(poset, nodes[0], direction, common);
+	for (size_t i = 1; i < count; i++)
+	{
+		sp_node_row(poset, nodes[i], direction, row);
+		for (size_t word = 0; word < words; word++)
+		{
+			common[word] &= row[word];
+			row[word] = 0;
+		}
+	}
+	sp_bits_to_nodes(common, poset->nodes, out);
+	sp_free(common);
+}
+
+void
+sp_nearest_common_of(SpPoset *poset, const uint32_t *nodes, size_t count,
+					 SpDirection direction, SpVector *out)
+{
+	if (count > 2 && sp_poset_prefers_rows(poset))
+	{
+		common_by_rows(poset, nodes, count, direction, out);
+		keep_nearest(poset, out, direction);
+		return;
+	}
+
+	/* Whatever the first few share lies beyond the nearest that they do. */
+	if (count > 0)
+		sp_vector_add(out, nodes[0]);
+	for (size_t i = 1; i < count && out->count > 0; i++)
+	{
+		sp_check_interrupts();
+		if (out->count == 1)
+			sp_nearest_common(poset, out->items[--out->count], nodes[i],
+							  direction, out);
+		else
+		{
+			walk_to_cone(poset, nodes[i], direction, out);
+			keep_nearest(poset, out, direction);
+		}
+	}
+}
+
+/* Does no row lead from a node of a patched value down to another? */
 static bool
-may_be_extreme(SpPoset *poset, uint32_t node, SpDirection direction)
+is_patched_leaf(SpPoset *poset, uint32_t node, SpVector *children)
+{
+	children->count = 0;
+	sp_element_neighbours(poset, node, SP_DOWN, children);
+	for (size_t i = 0; i < children->count; i++)
+		if (sp_poset_node(poset, children->items[i]) != node)
+			return false;
+
+	/* The rows of a cycle's other members remain. */
+	if (children->count > 0)
+		sp_node_follow(poset, node, SP_DOWN, children);
+	return children->count == 0;
+}
+
+/* Is the node a root or a leaf, as far as its depth or its lists can tell? */
+static bool
+may_be_extreme(SpPoset *poset, uint32_t node, SpDirection direction,
+			   SpVector *scratch)
 {
 	SpSpan children;
 
 	if (direction == SP_UP)
 		return sp_node_depth(poset, node) == 0;
+	if (poset->overlay != NULL)
+		return is_patched_leaf(poset, node, scratch);
 	if (!sp_poset_has_lists(poset))
 		return true;
 	children =
@@ -271,16 +349,19 @@ sp_extremes(SpPoset *poset, SpDirection direction, SpVector *out)
 {
 	uint32_t ends[2] = {0, poset->nodes - 1};
 	SpVector all = {.items = ends, .count = poset->nodes > 0 ? 2 : 0};
+	SpVector scratch = {0};
 	size_t kept = 0;
 
 	skim_runs(poset, &all, sp_opposite(direction), out);
 	for (size_t i = 0; i < out->count; i++)
 	{
 		sp_poll(i);
-		if (may_be_extreme(poset, out->items[i], direction))
+		if (may_be_extreme(poset, out->items[i], direction, &scratch))
 			out->items[kept++] = out->items[i];
 	}
 	out->count = kept;
-	if (direction == SP_DOWN && !sp_poset_has_lists(poset))
+	sp_vector_free(&scratch);
+	if (direction == SP_DOWN && !sp_poset_has_lists(poset) &&
+		poset->overlay == NULL)
 		keep_nearest(poset, out, SP_UP);
 }

@@ -17,6 +17,11 @@
 extern void sp_nearest_common(SpPoset *poset, uint32_t a, uint32_t b,
 							  SpDirection direction, SpVector *out);
 
+/* The same for any number of nodes, which may repeat; none for none. */
+extern void sp_nearest_common_of(SpPoset *poset, const uint32_t *nodes,
+								 size_t count, SpDirection direction,
+								 SpVector *out);
+
 /* The roots (SP_UP) or the leaves, by at most one pass over the nodes. */
 extern void sp_extremes(SpPoset *poset, SpDirection direction, SpVector *out);
 

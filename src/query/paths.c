@@ -1,194 +1,55 @@
 /*
  * What lies between two nodes.
- *
- * All three questions rest on one breadth-first search from either end, which
- * leaves out the nodes that plainly do not lead to the other end.
  */
 #include "query/paths.h"
 
-#include "base/sort.h"
 #include "query/arrange.h"
-#include "query/reach.h"
-
-/* The covers that a first try may look at, and how many more per depth. */
-#define FIRST_BUDGET 256
-#define BUDGET_PER_DEPTH 16
-
-typedef struct Search
-{
-	SpPoset *poset;
-	bool shortest;    /* stop at the distance where the goal is found */
-	bool keeps_steps; /* fill "steps" */
-
-	SpDirection direction;
-	uint32_t goal;
-	uint32_t goal_level;
-	uint64_t budget;
-
-	SpNodeSet seen;  /* the nodes in "queue" */
-	SpVector queue;  /* by distance from the start */
-	SpVector steps;  /* covers among those, each as "from" and "to" */
-	SpVector rounds; /* where the steps from each distance begin */
-	SpVector neighbours;
-} Search;
-
-static bool
-may_lead_to_goal(Search *search, uint32_t node)
-{
-	if (search->poset->has_closure)
-		return sp_node_reaches(search->poset, node, search->goal,
-							   search->direction);
-	return node == search->goal ||
-		   sp_node_level(search->poset, node, search->direction) <
-			   search->goal_level;
-}
-
-/* Takes the covers of a node out of the budget, or returns false. */
-static bool
-afford(Search *search, uint32_t node)
-{
-	SpPoset *poset = search->poset;
-	SpSpan span;
-
-	if (!sp_poset_has_lists(poset))
-		return true;
-	span = sp_lists_span(&poset->covers.lists, &poset->reader, node,
-						 search->direction);
-	if (span.end - span.first > search->budget)
-		return false;
-	search->budget -= span.end - span.first;
-	return true;
-}
-
-static void
-step_from(Search *search, uint32_t node)
-{
-	SpVector *neighbours = &search->neighbours;
-
-	sp_node_follow(search->poset, node, search->direction, neighbours);
-	for (size_t i = 0; i < neighbours->count; i++)
-	{
-		uint32_t next = neighbours->items[i];
-
-		if (!sp_node_set_has(&search->seen, next))
-		{
-			if (!may_lead_to_goal(search, next))
-				continue;
-			sp_node_set_add(&search->seen, next);
-			sp_vector_add(&search->queue, next);
-		}
-		if (search->keeps_steps)
-		{
-			sp_vector_add(&search->steps, node);
-			sp_vector_add(&search->steps, next);
-		}
-	}
-}
-
-/* Returns false if the search ran over its budget. */
-static bool
-search_from(Search *search, uint32_t start)
-{
-	size_t done = 0;
-
-	sp_node_set_free(&search->seen);
-	search->queue.count = search->steps.count = search->rounds.count = 0;
-	sp_node_set_add(&search->seen, start);
-	sp_vector_add(&search->queue, start);
-
-	while (done < search->queue.count &&
-		   !(search->shortest && sp_node_set_has(&search->seen, search->goal)))
-	{
-		sp_vector_add(&search->rounds, (uint32_t) (search->steps.count / 2));
-		for (size_t end = search->queue.count; done < end; done++)
-		{
-			uint32_t node = search->queue.items[done];
-
-			if (node == search->goal)
-				continue;
-			if (!afford(search, node))
-				return false;
-			step_from(search, node);
-		}
-	}
-	if (!sp_node_set_has(&search->seen, search->goal))
-		sp_raise_damaged("No chain of covers joins two related nodes.");
-	return true;
-}
+#include "query/region.h"
 
 /*
- * Searches between a and b, where a precedes b.
- *
- * Going up a tree meets one cover per depth, and going down meets every
- * sibling; but a tree may be stored either way round.  So the directions take
- * turns, with a budget that grows until one of them is done within it.
+ * The steps on a longest way from each place to the goal, or SP_NONE, in a new
+ * array.  The region has no cycle, so a place can wait for all its steps.
  */
-static void
-search_between(Search *search, uint32_t a, uint32_t b)
+static uint32_t *
+longest_to_goal(const SpRegion *region)
 {
-	SpPoset *poset = search->poset;
-	uint64_t budget =
-		FIRST_BUDGET + (uint64_t) BUDGET_PER_DEPTH *
-						   (sp_node_depth(poset, b) - sp_node_depth(poset, a));
+	const uint32_t *steps = region->steps.items;
+	uint32_t count = (uint32_t) region->distances.count;
+	uint32_t *longest = sp_new_zero(uint32_t, 3 * (size_t) count);
+	uint32_t *waits_for = longest + count;
+	uint32_t *order = waits_for + count;
+	uint32_t ordered = 1;
 
-	search->seen.nodes = poset->nodes;
-	for (SpDirection direction = SP_UP;; direction = sp_opposite(direction))
+	for (size_t i = 0; i < region->steps.count; i++)
+		waits_for[steps[i]]++;
+	if (waits_for[0] > 0)
+		sp_raise_damaged("Its covers form a cycle.");
+	for (uint32_t i = 0; i < ordered; i++)
 	{
-		search->direction = direction;
-		search->goal = direction == SP_UP ? a : b;
-		search->goal_level = sp_node_level(poset, search->goal, direction);
-		search->budget = budget;
-		if (search_from(search, direction == SP_UP ? b : a))
-			return;
-		if (direction == SP_DOWN)
-			budget *= 8;
+		SpSpan span = sp_region_steps(region, order[i]);
+
+		sp_poll(i + 1);
+		for (uint32_t step = span.first; step < span.end; step++)
+			if (--waits_for[steps[step]] == 0)
+				order[ordered++] = steps[step];
 	}
-}
+	if (ordered < count)
+		sp_raise_damaged("Its covers form a cycle.");
 
-static void
-search_free(Search *search)
-{
-	sp_node_set_free(&search->seen);
-	sp_vector_free(&search->queue);
-	sp_vector_free(&search->steps);
-	sp_vector_free(&search->rounds);
-	sp_vector_free(&search->neighbours);
-}
-
-/* Collects the nodes from which the steps lead to the goal. */
-static void
-trace_back(Search *search, SpVector *out)
-{
-	size_t count = search->steps.count / 2;
-	uint64_t *order = sp_new(uint64_t, count);
-	uint32_t *targets = sp_new(uint32_t, count);
-	SpNodeSet leading = {.nodes = search->poset->nodes};
-
-	/* Steps that start nearer to the goal come first. */
-	for (size_t i = 0; i < count; i++)
+	while (ordered-- > 0)
 	{
-		uint32_t from = search->steps.items[2 * i];
-		uint64_t level =
-			sp_node_level(search->poset, from, sp_opposite(search->direction));
+		uint32_t place = order[ordered];
+		SpSpan span = sp_region_steps(region, place);
+		uint32_t most = 0;
 
-		sp_poll(i);
-		order[i] = level << 32 | from;
-		targets[i] = search->steps.items[2 * i + 1];
+		/* SP_NONE + 1 is 0. */
+		sp_poll(ordered + 1);
+		for (uint32_t step = span.first; step < span.end; step++)
+			most = sp_max(most, longest[steps[step]] + 1);
+		longest[place] =
+			most > 0 || place == region->goal_place ? most : SP_NONE;
 	}
-	sp_sort(order, targets, count);
-
-	sp_node_set_add(&leading, search->goal);
-	sp_vector_add(out, search->goal);
-	for (size_t i = 0; i < count; i++)
-	{
-		sp_poll(i);
-		if (sp_node_set_has(&leading, targets[i]) &&
-			sp_node_set_add(&leading, (uint32_t) order[i]))
-			sp_vector_add(out, (uint32_t) order[i]);
-	}
-	sp_node_set_free(&leading);
-	sp_free(order);
-	sp_free(targets);
+	return longest;
 }
 
 void
@@ -205,100 +66,102 @@ sp_between(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 	}
 	else
 	{
-		Search search = {.poset = poset, .keeps_steps = !poset->has_closure};
+		SpRegion region = {.max_distance = SP_NO_LIMIT};
+		uint32_t *longest;
 
-		search_between(&search, a, b);
-		if (search.keeps_steps)
-			trace_back(&search, out);
-		else
-		{
-			*out = search.queue;
-			search.queue = (SpVector){0};
-		}
-		search_free(&search);
+		sp_region_between(&region, poset, a, b);
+		longest = poset->has_closure ? NULL : longest_to_goal(&region);
+		for (size_t place = 0; place < region.distances.count; place++)
+			if (longest == NULL || longest[place] != SP_NONE)
+				sp_vector_add(out, region.places.members.items[place]);
+		sp_free(longest);
+		sp_region_free(&region);
 	}
 	sp_nodes_sort_downward(poset, out);
 }
 
-/*
- * Collects the steps that lie on a shortest chain, each as a parent and a
- * child, from the goal back to the start.  A pair of SP_NONE separates the
- * steps of one distance from those of the next.
- */
-static void
-shortest_steps(Search *search, SpVector *kept)
+/* Lengthens a chain by the choice with the least key, and returns its place. */
+static uint32_t
+choose_least(SpPoset *poset, const SpRegion *region, SpVector *choices,
+			 SpVector *chain)
 {
-	const uint32_t *steps = search->steps.items;
-	size_t parent = search->direction == SP_DOWN ? 0 : 1;
-	size_t end = search->steps.count / 2;
-	SpNodeSet on_chain = {.nodes = search->poset->nodes};
-	SpVector joining = {0};
-
-	sp_node_set_add(&on_chain, search->goal);
-	for (size_t round = search->rounds.count; round-- > 0;)
-	{
-		/* These must wait, or a step within one distance would count. */
-		joining.count = 0;
-		for (size_t i = search->rounds.items[round]; i < end; i++)
-		{
-			sp_poll(i);
-			if (!sp_node_set_has(&on_chain, steps[2 * i + 1]))
-				continue;
-			sp_vector_add(&joining, steps[2 * i]);
-			sp_vector_add(kept, steps[2 * i + parent]);
-			sp_vector_add(kept, steps[2 * i + 1 - parent]);
-		}
-		for (size_t i = 0; i < joining.count; i++)
-			sp_node_set_add(&on_chain, joining.items[i]);
-		end = search->rounds.items[round];
-		sp_vector_add(kept, SP_NONE);
-		sp_vector_add(kept, SP_NONE);
-	}
-	sp_node_set_free(&on_chain);
-	sp_vector_free(&joining);
-}
-
-/* Lengthens a chain by the one of the choices that has the least key. */
-static void
-choose_least(SpPoset *poset, SpVector *choices, SpVector *chain)
-{
-	if (choices->count == 0)
-		return;
+	sp_poll(chain->count);
 	sp_nodes_sort_by_key(poset, choices->items, choices->count);
 	sp_vector_add(chain, choices->items[0]);
 	choices->count = 0;
+	return sp_places_find(&region->places, choices->items[0]);
+}
+
+/* The search began at b, so the chain goes back through its distances. */
+static void
+chain_from_goal(SpPoset *poset, const SpRegion *region, SpVector *choices,
+				SpVector *out)
+{
+	const uint32_t *distances = region->distances.items;
+	uint32_t at = region->goal_place;
+
+	for (uint32_t place = at; place-- > 0;)
+	{
+		SpSpan span = sp_region_steps(region, place);
+
+		sp_poll(place + 1);
+		if (distances[place] == distances[at])
+			continue;
+		for (uint32_t step = span.first; step < span.end; step++)
+			if (region->steps.items[step] == at)
+				sp_vector_add(choices, region->places.members.items[place]);
+		if (place == 0 || distances[place - 1] < distances[place])
+			at = choose_least(poset, region, choices, out);
+	}
+}
+
+/* The search began at a, and not every step onward leads to b in time. */
+static void
+chain_to_goal(SpPoset *poset, const SpRegion *region, SpVector *choices,
+			  SpVector *out)
+{
+	const uint32_t *steps = region->steps.items;
+	bool *on_chain = sp_new_zero(bool, region->distances.count);
+
+	on_chain[region->goal_place] = true;
+	for (uint32_t place = region->goal_place; place-- > 0;)
+	{
+		SpSpan span = sp_region_steps(region, place);
+
+		sp_poll(place + 1);
+		for (uint32_t step = span.first; step < span.end; step++)
+			on_chain[place] |= on_chain[steps[step]] &&
+							   sp_region_is_onward(region, place, steps[step]);
+	}
+	for (uint32_t at = 0; at != region->goal_place;)
+	{
+		SpSpan span = sp_region_steps(region, at);
+
+		for (uint32_t step = span.first; step < span.end; step++)
+			if (on_chain[steps[step]] &&
+				sp_region_is_onward(region, at, steps[step]))
+				sp_vector_add(choices,
+							  region->places.members.items[steps[step]]);
+		at = choose_least(poset, region, choices, out);
+	}
+	sp_free(on_chain);
 }
 
 static void
-searched_path(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
+searched_path(SpPoset *poset, uint32_t a, uint32_t b, bool by_rows,
+			  SpVector *out)
 {
-	Search search = {.poset = poset, .shortest = true, .keeps_steps = true};
-	SpVector kept = {0};
+	SpRegion region = {by_rows, SP_EXTENT_SHORTEST, SP_NO_LIMIT};
 	SpVector choices = {0};
-	size_t count;
 
-	search_between(&search, a, b);
-	shortest_steps(&search, &kept);
-	count = kept.count / 2;
-
-	/* Read the steps from a's end. */
+	sp_region_between(&region, poset, a, b);
 	sp_vector_add(out, a);
-	for (size_t i = 0; i < count; i++)
-	{
-		const uint32_t *step =
-			&kept.items[2 * (search.direction == SP_UP ? i : count - 1 - i)];
-
-		sp_poll(i);
-		if (step[0] == SP_NONE)
-			choose_least(poset, &choices, out);
-		else if (step[0] == out->items[out->count - 1])
-			sp_vector_add(&choices, step[1]);
-	}
-	choose_least(poset, &choices, out);
-
-	sp_vector_free(&kept);
+	if (region.direction == SP_UP)
+		chain_from_goal(poset, &region, &choices, out);
+	else
+		chain_to_goal(poset, &region, &choices, out);
 	sp_vector_free(&choices);
-	search_free(&search);
+	sp_region_free(&region);
 }
 
 void
@@ -320,22 +183,76 @@ sp_path(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 		out->count = length;
 	}
 	else if (sp_node_precedes(poset, a, b))
-		searched_path(poset, a, b, out);
+		searched_path(poset, a, b, false, out);
+}
+
+static uint32_t
+searched_distance(SpPoset *poset, uint32_t a, uint32_t b, bool by_rows)
+{
+	SpRegion region = {by_rows, SP_EXTENT_FIRST, SP_NO_LIMIT};
+	uint32_t distance;
+
+	sp_region_between(&region, poset, a, b);
+	distance = region.distances.items[region.goal_place];
+	sp_region_free(&region);
+	return distance;
 }
 
 uint32_t
 sp_distance(SpPoset *poset, uint32_t a, uint32_t b)
 {
-	Search search = {.poset = poset, .shortest = true};
-	uint32_t distance;
-
 	if (!sp_node_precedes(poset, a, b))
 		return SP_NONE;
 	if (sp_poset_is_graded(poset))
 		return sp_node_depth(poset, b) - sp_node_depth(poset, a);
+	return searched_distance(poset, a, b, false);
+}
 
-	search_between(&search, a, b);
-	distance = (uint32_t) search.rounds.count;
-	search_free(&search);
+uint32_t
+sp_longest_distance(SpPoset *poset, uint32_t a, uint32_t b)
+{
+	SpRegion region = {.max_distance = SP_NO_LIMIT};
+	uint32_t *longest;
+	uint32_t distance;
+
+	if (!sp_node_precedes(poset, a, b))
+		return SP_NONE;
+	distance = sp_node_depth(poset, b) - sp_node_depth(poset, a);
+	if (distance < 2 || sp_poset_is_graded(poset))
+		return distance;
+
+	sp_region_between(&region, poset, a, b);
+	longest = longest_to_goal(&region);
+	distance = longest[0];
+	sp_free(longest);
+	sp_region_free(&region);
 	return distance;
+}
+
+void
+sp_element_path(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
+{
+	if (sp_poset_goes_by_rows(poset))
+	{
+		if (sp_poset_precedes(poset, a, b))
+			searched_path(poset, a, b, true, out);
+		return;
+	}
+	sp_path(poset, sp_poset_node(poset, a), sp_poset_node(poset, b), out);
+	if (out->count == 0)
+		return;
+	if (out->count > 1 || a == b)
+		out->count--;
+	sp_vector_add(out, b);
+	out->items[0] = a;
+}
+
+uint32_t
+sp_element_distance(SpPoset *poset, uint32_t a, uint32_t b)
+{
+	if (!sp_poset_goes_by_rows(poset))
+		return sp_distance(poset, sp_poset_node(poset, a),
+						   sp_poset_node(poset, b));
+	return sp_poset_precedes(poset, a, b) ? searched_distance(poset, a, b, true)
+										  : SP_NONE;
 }

@@ -9,8 +9,7 @@ sp_edges_open(SpEdges *edges, SpCursor *cursor, uint32_t elements)
 {
 	if (cursor == NULL)
 	{
-		edges->next[SP_DOWN].lists = edges->next[SP_UP].lists = 0;
-		edges->counted.lists = 0;
+		*edges = (SpEdges){0};
 		return;
 	}
 	sp_sparse_open(&edges->next[SP_DOWN], cursor, elements);
@@ -162,18 +161,38 @@ is_lone(SpPoset *poset, uint32_t element)
 	return lone;
 }
 
+/* The count of a row if one is stored, or else 0. */
+static uint32_t
+stored_count(SpPoset *poset, uint32_t parent, uint32_t child)
+{
+	const SpSparseLists *counted = &poset->edges.counted;
+	bool unused;
+	SpSpan span = sp_sparse_span(counted, &poset->reader, child, &unused);
+	uint32_t place = sp_sparse_find(counted, &poset->reader, span, parent + 1);
+
+	return place == SP_NONE ? 0 : times_at(poset, place);
+}
+
+uint32_t
+sp_edges_copies(SpPoset *poset, uint32_t parent, uint32_t child)
+{
+	uint32_t count = stored_count(poset, parent, child);
+
+	return sp_max(count, 1);
+}
+
 uint32_t
 sp_edges_count(SpPoset *poset, uint32_t parent, uint32_t child)
 {
 	const SpEdges *edges = &poset->edges;
 	SpReader *reader = &poset->reader;
+	uint32_t count = stored_count(poset, parent, child);
 	bool in_full;
-	SpSpan span = sp_sparse_span(&edges->counted, reader, child, &in_full);
-	uint32_t place = sp_sparse_find(&edges->counted, reader, span, parent + 1);
 	bool is_listed;
+	SpSpan span;
 
-	if (place != SP_NONE)
-		return times_at(poset, place);
+	if (count > 0)
+		return count;
 	if (parent == SP_NONE)
 		return is_lone(poset, child);
 

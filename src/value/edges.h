@@ -42,6 +42,10 @@ extern void sp_edges_neighbours(struct SpPoset *poset, uint32_t element,
 extern uint32_t sp_edges_count(struct SpPoset *poset, uint32_t parent,
 							   uint32_t child);
 
+/* The same for a row that is known to be there, which is far quicker. */
+extern uint32_t sp_edges_copies(struct SpPoset *poset, uint32_t parent,
+								uint32_t child);
+
 /*
  * Appends the parent of each row that has this child, as often as the row is
  * there, and SP_NONE for NULL.  The caller has found the child's parents by

@@ -1,14 +1,12 @@
 /*
- * SQL functions for the keys above, below and between given keys.
+ * SQL functions for the keys above and below given keys.
  */
 #include "pg/functions/set_call.h"
-
-#include "utils/lsyscache.h"
 
 #include "pg/runtime/value.h"
 #include "query/arrange.h"
 #include "query/extremes.h"
-#include "query/paths.h"
+#include "value/element_rows.h"
 
 #define REACH_BATCH 128
 
@@ -18,11 +16,7 @@
 static void
 check_reach(FunctionCallInfo fcinfo)
 {
-	if (!PG_ARGISNULL(MAX_DEPTH_ARGUMENT) &&
-		PG_GETARG_INT32(MAX_DEPTH_ARGUMENT) < 0)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-						errmsg("max_depth must not be negative"),
-						errhint("Pass NULL for no limit.")));
+	succposet_check_limit(fcinfo, MAX_DEPTH_ARGUMENT, "max_depth");
 }
 
 static bool
@@ -32,44 +26,75 @@ include_self(FunctionCallInfo fcinfo)
 		   PG_GETARG_BOOL(INCLUDE_SELF_ARGUMENT);
 }
 
-static uint32
-max_depth(FunctionCallInfo fcinfo)
-{
-	return PG_ARGISNULL(MAX_DEPTH_ARGUMENT)
-			   ? SP_NO_LIMIT
-			   : (uint32) PG_GETARG_INT32(MAX_DEPTH_ARGUMENT);
-}
-
 static void
 start_reach(const SetQuery *query, SetState *state, SpPoset *poset,
 			FunctionCallInfo fcinfo)
 {
+	uint32 max_depth = succposet_limit_argument(fcinfo, MAX_DEPTH_ARGUMENT);
 	uint32 node = sp_poset_node(poset, state->a);
 
 	state->skipped = include_self(fcinfo) ? SP_NONE : state->a;
-	sp_reach_start(&state->reach, poset, &node, 1, query->direction,
-				   max_depth(fcinfo));
+	state->by_rows =
+		sp_poset_goes_by_rows(poset) && sp_limit_binds(poset, max_depth);
+	if (state->by_rows)
+	{
+		state->near.region = (SpRegion){true, SP_EXTENT_ALL, max_depth};
+		sp_region_start(&state->near.region, state->a, query->direction);
+	}
+	else
+		sp_reach_start(&state->reach, poset, &node, 1, query->direction,
+					   max_depth);
 }
 
 static bool
 more_reach(SetState *state, SpPoset *poset)
 {
 	uint32 batch[REACH_BATCH];
-	size_t count = sp_reach_next(&state->reach, poset, batch, REACH_BATCH);
+	const uint32 *found = batch;
+	size_t count;
 
+	if (state->by_rows)
+	{
+		const SpVector *met = &state->near.region.places.members;
+
+		while (met->count == state->near.taken &&
+			   sp_region_grow(&state->near.region, poset))
+			continue;
+		found = met->items + state->near.taken;
+		count = met->count - state->near.taken;
+		state->near.taken = met->count;
+	}
+	else
+		count = sp_reach_next(&state->reach, poset, batch, REACH_BATCH);
 	for (size_t i = 0; i < count; i++)
-		if (batch[i] != state->skipped)
-			sp_vector_add(&state->rows, batch[i]);
+		if (found[i] != state->skipped)
+			sp_vector_add(&state->rows, found[i]);
 	return count > 0;
+}
+
+static double
+estimate_within(SpPoset *poset, uint32 element,
+						  SpDirection direction, uint32 max_depth)
+{
+	uint32 node = sp_poset_node(poset, element);
+	SpRegion region = {true, SP_EXTENT_ALL, max_depth};
+
+	if (!sp_poset_goes_by_rows(poset) || !sp_limit_binds(poset, max_depth))
+		return sp_reach_count(poset, &node, 1, direction, max_depth,
+							  ESTIMATE_CAP);
+	sp_region_start(&region, element, direction);
+	while (region.steps.count < ESTIMATE_CAP && sp_region_grow(&region, poset))
+		continue;
+	return (double) region.distances.count;
 }
 
 static double
 estimate_reach(const SetQuery *query, const SetState *state, SpPoset *poset,
 			   FunctionCallInfo fcinfo)
 {
-	uint32 node = sp_poset_node(poset, state->a);
-	double rows = sp_reach_count(poset, &node, 1, query->direction,
-								 max_depth(fcinfo), ESTIMATE_CAP);
+	double rows = estimate_within(
+		poset, state->a, query->direction,
+		succposet_limit_argument(fcinfo, MAX_DEPTH_ARGUMENT));
 
 	return include_self(fcinfo) ? rows : rows - 1;
 }
@@ -140,6 +165,12 @@ static void
 start_neighbours(const SetQuery *query, SetState *state, SpPoset *poset,
 				 FunctionCallInfo fcinfo)
 {
+	if (poset->options.keep_edges)
+	{
+		sp_element_neighbours(poset, state->a, query->direction, &state->rows);
+		sp_nodes_sort_by_key(poset, state->rows.items, state->rows.count);
+		return;
+	}
 	sp_node_neighbours(poset, sp_poset_node(poset, state->a), query->direction,
 					   &state->rows);
 	sp_nodes_to_sorted_elements(poset, &state->rows);
@@ -199,77 +230,103 @@ succposet_highest_common_descendants(PG_FUNCTION_ARGS)
 	return succposet_return_set(fcinfo, &query);
 }
 
+/* As with two keys, one that is NULL or unknown has nothing in common. */
 static void
-start_between(const SetQuery *query, SetState *state, SpPoset *poset,
-			  FunctionCallInfo fcinfo)
+start_common_of(const SetQuery *query, SetState *state, SpPoset *poset,
+				FunctionCallInfo fcinfo)
 {
-	sp_between(poset, sp_poset_node(poset, state->a),
-			   sp_poset_node(poset, state->b), &state->rows);
-	sp_nodes_to_elements(poset, &state->rows);
+	SpVector nodes = {0};
+
+	if (!succposet_find_all(fcinfo, 1, poset, &nodes))
+		return;
+	for (size_t i = 0; i < nodes.count; i++)
+		nodes.items[i] = sp_poset_node(poset, nodes.items[i]);
+	sp_nearest_common_of(poset, nodes.items, nodes.count, query->direction,
+						 &state->rows);
+	sp_nodes_to_sorted_elements(poset, &state->rows);
 }
 
-PG_FUNCTION_INFO_V1(succposet_between);
+PG_FUNCTION_INFO_V1(succposet_lowest_common_ancestors_of);
 
 Datum
-succposet_between(PG_FUNCTION_ARGS)
+succposet_lowest_common_ancestors_of(PG_FUNCTION_ARGS)
 {
-	static const SetQuery query = {.key_arguments = 2, .start = start_between};
+	static const SetQuery query = {
+		.takes_key_array = true, .direction = SP_UP, .start = start_common_of};
 
 	return succposet_return_set(fcinfo, &query);
 }
 
-/* Opens the value and finds both keys, or returns NULL if one is unknown. */
-static SpPoset *
-find_ends(FunctionCallInfo fcinfo, uint32 *a, uint32 *b)
-{
-	const KeyType *types = succposet_argument_types(fcinfo);
-	SpPoset *poset = succposet_open(PG_GETARG_DATUM(0));
-
-	*a = succposet_find(poset, PG_GETARG_DATUM(1), types[0]);
-	*b = succposet_find(poset, PG_GETARG_DATUM(2), types[1]);
-	return *a == SP_NONE || *b == SP_NONE ? NULL : poset;
-}
-
-PG_FUNCTION_INFO_V1(succposet_path);
+PG_FUNCTION_INFO_V1(succposet_highest_common_descendants_of);
 
 Datum
-succposet_path(PG_FUNCTION_ARGS)
+succposet_highest_common_descendants_of(PG_FUNCTION_ARGS)
 {
-	uint32 a;
-	uint32 b;
-	SpPoset *poset = find_ends(fcinfo, &a, &b);
-	SpVector path = {0};
+	static const SetQuery query = {.takes_key_array = true,
+								   .direction = SP_DOWN,
+								   .start = start_common_of};
 
-	if (poset == NULL)
-		PG_RETURN_NULL();
-	sp_path(poset, sp_poset_node(poset, a), sp_poset_node(poset, b), &path);
-	if (path.count == 0)
-		PG_RETURN_NULL();
-
-	/* Each node stands for its least key, but the ends are as asked for. */
-	if (path.count > 1 || a == b)
-		path.count--;
-	sp_vector_add(&path, b);
-	path.items[0] = a;
-	return succposet_array_of_keys(
-		poset, &path, get_element_type(get_fn_expr_rettype(fcinfo->flinfo)));
+	return succposet_return_set(fcinfo, &query);
 }
 
-PG_FUNCTION_INFO_V1(succposet_distance);
+#define WALK_DEPTH_ARGUMENT 2
+#define SIBLING_ORDER_ARGUMENT 3
+#define UPWARD_ARGUMENT 4
+
+static void
+check_walk(FunctionCallInfo fcinfo)
+{
+	succposet_check_limit(fcinfo, WALK_DEPTH_ARGUMENT, "max_depth");
+}
+
+static SpDirection
+walk_direction(FunctionCallInfo fcinfo)
+{
+	return !PG_ARGISNULL(UPWARD_ARGUMENT) && PG_GETARG_BOOL(UPWARD_ARGUMENT)
+			   ? SP_UP
+			   : SP_DOWN;
+}
+
+static void
+start_walk(const SetQuery *query, SetState *state, SpPoset *poset,
+		   FunctionCallInfo fcinfo)
+{
+	SpVector siblings = {0};
+
+	sp_walk_start(&state->walk, poset, state->a, walk_direction(fcinfo),
+				  succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT));
+	if (PG_ARGISNULL(SIBLING_ORDER_ARGUMENT))
+		return;
+	(void) succposet_find_all(fcinfo, SIBLING_ORDER_ARGUMENT, poset, &siblings);
+	sp_walk_prefer(&state->walk, siblings.items, siblings.count);
+}
+
+static bool
+more_walk(SetState *state, SpPoset *poset)
+{
+	return sp_walk_next(&state->walk, poset, &state->rows);
+}
+
+static double
+estimate_walk(const SetQuery *query, const SetState *state, SpPoset *poset,
+			  FunctionCallInfo fcinfo)
+{
+	return estimate_within(
+		poset, state->a, walk_direction(fcinfo),
+		succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT));
+}
+
+PG_FUNCTION_INFO_V1(succposet_walk);
 
 Datum
-succposet_distance(PG_FUNCTION_ARGS)
+succposet_walk(PG_FUNCTION_ARGS)
 {
-	uint32 a;
-	uint32 b;
-	SpPoset *poset = find_ends(fcinfo, &a, &b);
-	uint32 distance;
+	static const SetQuery query = {.shape = ROW_WALK,
+								   .key_arguments = 1,
+								   .check = check_walk,
+								   .start = start_walk,
+								   .more = more_walk,
+								   .estimate = estimate_walk};
 
-	if (poset == NULL)
-		PG_RETURN_NULL();
-	distance =
-		sp_distance(poset, sp_poset_node(poset, a), sp_poset_node(poset, b));
-	if (distance == SP_NONE)
-		PG_RETURN_NULL();
-	PG_RETURN_INT32((int32) distance);
+	return succposet_return_set(fcinfo, &query);
 }

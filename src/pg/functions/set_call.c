@@ -13,7 +13,9 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/multirangetypes.h"
 
+#include "pg/runtime/key_array.h"
 #include "pg/runtime/value.h"
 #include "query/arrange.h"
 
@@ -27,6 +29,9 @@ typedef struct ResultType
 	Oid fit_length; /* the function that applies it, if any */
 	void *domain_cache;
 	MemoryContext domain_context;
+	int16 length;
+	bool by_value;
+	char alignment;
 } ResultType;
 
 /* In fn_extra, for all the sets that one call in a query returns. */
@@ -51,6 +56,7 @@ result_type(Oid type, Oid collation, MemoryContext context)
 	Oid base = getBaseTypeAndTypmod(type, &result.typmod);
 
 	result.is_domain = base != type;
+	get_typlenbyvalalign(type, &result.length, &result.by_value, &result.alignment);
 	if (result.typmod >= 0)
 		(void) find_typmod_coercion_function(base, &result.fit_length);
 	return result;
@@ -123,9 +129,6 @@ key_array(SpPoset *poset, const SpVector *elements, ResultType *result)
 {
 	Datum *keys =
 		palloc_extended(elements->count * sizeof(Datum), MCXT_ALLOC_HUGE);
-	int16 length;
-	bool by_value;
-	char alignment;
 
 	for (size_t i = 0; i < elements->count; i++)
 	{
@@ -134,10 +137,8 @@ key_array(SpPoset *poset, const SpVector *elements, ResultType *result)
 	}
 	for (size_t i = 0; i < elements->count; i++)
 		check_domain(keys[i], false, result);
-	get_typlenbyvalalign(result->type, &length, &by_value, &alignment);
 	return PointerGetDatum(construct_array(keys, (int) elements->count,
-										   result->type, length, by_value,
-										   alignment));
+										   result->type, result->length, result->by_value, result->alignment));
 }
 
 Datum
@@ -157,6 +158,12 @@ report_unfit_type(Oid type)
 			errhint("Leave out the second argument to get them as text."));
 }
 
+static bool
+takes_keys(const SetQuery *query)
+{
+	return query->key_arguments > 0 || query->takes_key_array;
+}
+
 static SetCall *
 new_call(FunctionCallInfo fcinfo, const SetQuery *query)
 {
@@ -167,7 +174,19 @@ new_call(FunctionCallInfo fcinfo, const SetQuery *query)
 
 	for (int i = 0; i < query->key_arguments; i++)
 		call->arguments[i] = succposet_argument_type(fcinfo, i + 1);
-	if (query->key_arguments > 0)
+	if (get_fn_expr_rettype(flinfo) == RECORDOID)
+	{
+		if (get_call_result_type(fcinfo, NULL, &call->row_type) !=
+			TYPEFUNC_COMPOSITE)
+			elog(ERROR, "return type must be a row type");
+		call->row_type = BlessTupleDesc(call->row_type);
+	}
+
+	if (query->shape == ROW_WALK)
+		type = TupleDescAttr(call->row_type, 0)->atttypid;
+	else if (query->shape == ROW_PATH)
+		type = get_element_type(get_fn_expr_rettype(flinfo));
+	else if (takes_keys(query))
 		type = get_fn_expr_rettype(flinfo);
 	else if (PG_NARGS() > 1)
 	{
@@ -176,14 +195,6 @@ new_call(FunctionCallInfo fcinfo, const SetQuery *query)
 			report_unfit_type(type);
 	}
 	call->result = result_type(type, PG_GET_COLLATION(), flinfo->fn_mcxt);
-
-	if (query->shape == ROW_KEY_AND_DEPTH || query->shape == ROW_KEY_PAIR)
-	{
-		if (get_call_result_type(fcinfo, NULL, &call->row_type) !=
-			TYPEFUNC_COMPOSITE)
-			elog(ERROR, "return type must be a row type");
-		call->row_type = BlessTupleDesc(call->row_type);
-	}
 	call->context = AllocSetContextCreate(flinfo->fn_mcxt, "succposet set",
 										  ALLOCSET_DEFAULT_SIZES);
 	MemoryContextSwitchTo(outer);
@@ -208,7 +219,7 @@ read_arguments(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
 	if (call->result.key.base != TEXTOID &&
 		!succposet_stands_for(call->result.key, poset->keys.type))
 	{
-		if (query->key_arguments == 0)
+		if (!takes_keys(query))
 			report_unfit_type(call->result.type);
 		succposet_check_key_type(call->result.key, poset->keys.type);
 	}
@@ -269,23 +280,57 @@ refill(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
 	return false;
 }
 
+/* Takes the lower bound of each range, and the number after its last. */
+static Datum
+multirange_of(const uint32 *bounds, int count)
+{
+	TypeCacheEntry *type = lookup_type_cache(INT4RANGEOID, TYPECACHE_RANGE_INFO);
+	RangeType **ranges = palloc(count * sizeof(RangeType *));
+
+	for (int i = 0; i < count; i++, bounds += 2)
+	{
+		RangeBound lower = {.val = Int32GetDatum((int32) bounds[0]),
+							.inclusive = true,
+							.lower = true};
+		RangeBound upper = {.val = Int32GetDatum((int32) bounds[1])};
+
+		CHECK_FOR_INTERRUPTS();
+#if PG_VERSION_NUM >= 160000
+		ranges[i] = range_serialize(type, &lower, &upper, false, NULL);
+#else
+		ranges[i] = range_serialize(type, &lower, &upper, false);
+#endif
+	}
+	return PointerGetDatum(
+		make_multirange(INT4MULTIRANGEOID, type, count, ranges));
+}
+
+/* A record has one or two keys, and may then have an integer and ranges. */
 static Datum
 take_record(SpPoset *poset, RowShape shape, SetCall *call)
 {
-	const uint32 *row = &call->state.rows.items[call->taken];
-	Datum values[2];
-	bool nulls[2] = {row[0] == SP_NONE, false};
+	const SpVector *rows = &call->state.rows;
+	int keys = shape == ROW_KEY_PAIR || shape == ROW_WALK ? 2 : 1;
+	Datum values[3];
+	bool nulls[3] = {0};
 
-	call->taken += 2;
-	values[0] = key_datum(poset, row[0], &call->result);
-	if (shape == ROW_KEY_PAIR)
+	for (int i = 0; i < keys; i++)
 	{
-		values[1] = key_datum(poset, row[1], &call->result);
-		check_domain(values[1], false, &call->result);
+		uint32 element = rows->items[call->taken++];
+
+		nulls[i] = element == SP_NONE;
+		values[i] = key_datum(poset, element, &call->result);
 	}
-	else
-		values[1] = Int32GetDatum((int32) row[1]);
-	check_domain(values[0], nulls[0], &call->result);
+	if (shape != ROW_KEY_PAIR)
+		values[keys] = Int32GetDatum((int32) rows->items[call->taken++]);
+	if (shape == ROW_LABEL)
+	{
+		values[2] = multirange_of(rows->items + call->taken,
+								  (int) (rows->count - call->taken) / 2);
+		call->taken = rows->count;
+	}
+	for (int i = 0; i < keys; i++)
+		check_domain(values[i], nulls[i], &call->result);
 	return HeapTupleGetDatum(heap_form_tuple(call->row_type, values, nulls));
 }
 
@@ -307,6 +352,11 @@ take_row(SpPoset *poset, RowShape shape, SetCall *call)
 
 		sp_node_elements(poset, rows[call->taken++], &members);
 		return key_array(poset, &members, &call->result);
+	}
+	if (shape == ROW_PATH)
+	{
+		call->taken = call->state.rows.count;
+		return key_array(poset, &call->state.rows, &call->result);
 	}
 	return take_record(poset, shape, call);
 }
@@ -342,7 +392,9 @@ count_rows(FunctionCallInfo fcinfo, const SetQuery *query)
 	SetCall *call;
 	SpPoset *poset;
 
-	if (would_fail(fcinfo, query))
+	if (query->takes_key_array ||
+		(query->more != NULL && query->estimate == NULL) ||
+		would_fail(fcinfo, query))
 		return -1;
 	call = new_call(fcinfo, query);
 	poset = read_arguments(fcinfo, query, call);
@@ -352,6 +404,46 @@ count_rows(FunctionCallInfo fcinfo, const SetQuery *query)
 		return query->estimate(query, &call->state, poset, fcinfo);
 	query->start(query, &call->state, poset, fcinfo);
 	return (double) call->state.rows.count;
+}
+
+bool
+succposet_find_all(FunctionCallInfo fcinfo, int argument, SpPoset *poset,
+				   SpVector *out)
+{
+	KeyArray keys =
+		succposet_key_array(PG_GETARG_DATUM(argument), PG_GET_COLLATION());
+	bool all = true;
+
+	succposet_check_key_type(keys.type, poset->keys.type);
+	for (int i = 0; i < keys.count; i++)
+	{
+		uint32 element =
+			keys.nulls[i] ? SP_NONE
+						  : succposet_find(poset, keys.datums[i], keys.type);
+
+		CHECK_FOR_INTERRUPTS();
+		if (element != SP_NONE)
+			sp_vector_add(out, element);
+		else
+			all = false;
+	}
+	return all;
+}
+
+uint32
+succposet_limit_argument(FunctionCallInfo fcinfo, int argument)
+{
+	return PG_ARGISNULL(argument) ? SP_NO_LIMIT
+								  : (uint32) PG_GETARG_INT32(argument);
+}
+
+void
+succposet_check_limit(FunctionCallInfo fcinfo, int argument, const char *name)
+{
+	if (!PG_ARGISNULL(argument) && PG_GETARG_INT32(argument) < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("%s must not be negative", name),
+				errhint("Pass NULL for no limit."));
 }
 
 Datum

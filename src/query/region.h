@@ -1,0 +1,99 @@
+/*
+ * The part of a value that a breadth-first search meets, as a small graph in
+ * memory.  Paths, distances and limited walks are worked out on this.
+ *
+ * Its vertices are nodes and its steps covers; or they are elements and rows.
+ * A search that has a goal leaves out what plainly does not lead there: with
+ * the closure that is all that does not, and otherwise what lies past the
+ * goal's depth.
+ *
+ * Space: about 30 bytes per vertex and 4 per step.  Time: that of the covers or
+ * rows that leave those vertices.
+ */
+#ifndef SP_REGION_H
+#define SP_REGION_H
+
+#include "query/places.h"
+#include "query/reach.h"
+
+/* How far a search goes on once it has met its goal. */
+typedef enum SpExtent
+{
+	SP_EXTENT_ALL,
+	SP_EXTENT_SHORTEST, /* until it has every shortest way there */
+	SP_EXTENT_FIRST     /* no further */
+} SpExtent;
+
+/* Start one with the first three fields, and zeros. */
+typedef struct SpRegion
+{
+	bool by_rows;
+	SpExtent extent;
+	uint32_t max_distance; /* or SP_NO_LIMIT */
+
+	SpDirection direction;
+	SpPlaces places;     /* by distance; the start is at 0 */
+	uint32_t goal_place; /* or SP_NONE */
+	SpVector distances;  /* by place */
+	SpVector step_ends;  /* by place, for those that it has gone on from */
+	SpVector steps;      /* the places that those lead to */
+	SpVector neighbours;
+} SpRegion;
+
+/* Begins a search with no goal.  It does not point into the value. */
+extern void sp_region_start(SpRegion *region, uint32_t start,
+							SpDirection direction);
+
+/* Goes on from one more place, or returns false at the end. */
+extern bool sp_region_grow(SpRegion *region, SpPoset *poset);
+
+/*
+ * Searches anew, with a goal.  Gives up, and returns false, rather than look at
+ * more than "budget" covers or rows.
+ */
+extern bool sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
+							 uint32_t goal, SpDirection direction,
+							 uint64_t budget);
+
+/* Searches from a to b or from b to a, whichever is quicker.  a precedes b. */
+extern void sp_region_between(SpRegion *region, SpPoset *poset, uint32_t a,
+							  uint32_t b);
+extern void sp_region_free(SpRegion *region);
+
+/* Has the value kept rows that lead other ways than its covers do? */
+SP_INLINE bool
+sp_poset_goes_by_rows(const SpPoset *poset)
+{
+	return poset->options.keep_edges &&
+		   (poset->overlay != NULL || sp_poset_may_have_cycles(poset) ||
+			poset->edges.next[SP_DOWN].lists > 0);
+}
+
+/* Might a path of rows that repeats no element be longer than this? */
+SP_INLINE bool
+sp_limit_binds(const SpPoset *poset, uint32_t limit)
+{
+	return limit != SP_NO_LIMIT &&
+		   (sp_poset_may_have_cycles(poset) ||
+			(uint64_t) limit + 1 < poset->covers.height);
+}
+
+/* Where in "steps" those of a place are. */
+SP_INLINE SpSpan
+sp_region_steps(const SpRegion *region, uint32_t place)
+{
+	const uint32_t *ends = region->step_ends.items;
+
+	if (place >= region->step_ends.count)
+		return (SpSpan){0};
+	return (SpSpan){place == 0 ? 0 : ends[place - 1], ends[place]};
+}
+
+/* Is a step on a shortest way from the start to its end? */
+SP_INLINE bool
+sp_region_is_onward(const SpRegion *region, uint32_t from, uint32_t to)
+{
+	return region->distances.items[to] > region->distances.items[from];
+}
+
+#endif
