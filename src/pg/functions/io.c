@@ -2,8 +2,7 @@
  * The type's input and output functions.  exchange/exchange.h has the two
  * forms.
  */
-#include "pg/runtime/build.h"
-#include "pg/runtime/value.h"
+#include "pg/functions/io.h"
 
 #include "catalog/pg_conversion.h"
 #include "catalog/pg_namespace_d.h"
@@ -16,7 +15,8 @@
 #include "nodes/miscnodes.h"
 #endif
 
-#include "exchange/exchange.h"
+#include "pg/runtime/build.h"
+#include "pg/runtime/value.h"
 
 PG_FUNCTION_INFO_V1(succposet_in);
 PG_FUNCTION_INFO_V1(succposet_out);
@@ -33,12 +33,8 @@ typedef enum Form
 	FORM_BINARY
 } Form;
 
-/*
- * An SpDecode for the database's encoding, so that a no-break space or a curly
- * quote is known for what it is in any of them.
- */
-static uint32_t
-decode_character(const uint8_t *bytes, size_t available, size_t *length)
+uint32_t
+succposet_decode_character(const uint8_t *bytes, size_t available, size_t *length)
 {
 	int encoding = GetDatabaseEncoding();
 	unsigned char source[MAX_MULTIBYTE_CHAR_LEN + 1] = {0};
@@ -78,15 +74,15 @@ add_converted(SpBuffer *out, char *converted, const uint8_t *bytes,
 }
 
 /* This validates the bytes even where the two encodings are the same. */
-static void
-key_from_client(const uint8_t *bytes, size_t length, SpBuffer *out)
+void
+succposet_key_from_client(const uint8_t *bytes, size_t length, SpBuffer *out)
 {
 	add_converted(out, pg_client_to_server((const char *) bytes, (int) length),
 				  bytes, length);
 }
 
-static void
-key_to_client(const uint8_t *bytes, size_t length, SpBuffer *out)
+void
+succposet_key_to_client(const uint8_t *bytes, size_t length, SpBuffer *out)
 {
 	add_converted(out, pg_server_to_client((const char *) bytes, (int) length),
 				  bytes, length);
@@ -100,10 +96,10 @@ read_value(Form form, const char *input, size_t length)
 	SpRows rows;
 
 	if (form == FORM_TEXT)
-		options = sp_text_parse(&rows, input, length, decode_character);
+		options = sp_text_parse(&rows, input, length, succposet_decode_character);
 	else
 		options = sp_binary_read(&rows, (const uint8_t *) input, length,
-								 key_from_client);
+								 succposet_key_from_client);
 	return succposet_finish_build(outer, &rows, options);
 }
 
@@ -121,7 +117,7 @@ write_value(Form form, Datum value, size_t header)
 	if (form == FORM_TEXT)
 		sp_text_print(&out, &order, poset->options);
 	else
-		sp_binary_write(&out, &order, poset->options, key_to_client);
+		sp_binary_write(&out, &order, poset->options, succposet_key_to_client);
 	MemoryContextDelete(MemoryContextSwitchTo(outer));
 	if (!AllocSizeIsValid(out.length + 1))
 		sp_raise_damaged("It holds more than the builder lets in.");

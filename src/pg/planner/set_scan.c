@@ -207,7 +207,8 @@ plan_scan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *targets,
 
 /*
  * The scan makes its call anew each time it is restarted, so the call must
- * cost about what its rows do, and give the same rows again.
+ * cost about what its rows do, and give the same rows again.  Paths can be
+ * too many to collect, which outweighs any cost.
  */
 static bool
 is_streamed(PlannerInfo *root, Node *node)
@@ -219,12 +220,11 @@ is_streamed(PlannerInfo *root, Node *node)
 	if (!IsA(node, FuncExpr) || !OidIsValid(get_func_support(call->funcid)))
 		return false;
 	fmgr_info(call->funcid, &function);
-	if (function.fn_addr != succposet_descendants &&
-		function.fn_addr != succposet_ancestors &&
-		function.fn_addr != succposet_closure)
+	if (!succposet_is_streamed(function.fn_addr))
 		return false;
 	cost_qual_eval(&cost, call->args, root);
-	return cost.per_tuple <= CHEAP_ARGUMENTS * cpu_operator_cost &&
+	return (cost.per_tuple <= CHEAP_ARGUMENTS * cpu_operator_cost ||
+			function.fn_addr == succposet_paths) &&
 		   !contain_volatile_functions(node);
 }
 
