@@ -36,16 +36,16 @@ note_row(Part *part, uint32_t parent, uint32_t child, SpVector *inner)
 	const SpAdjacency *parents = &part->order->covers.next[SP_UP];
 	uint32_t upper = part->order->node_of[parent];
 	uint32_t node = part->order->node_of[child];
-	size_t place =
-		parents->start[node] +
-		sp_lower_bound(parents->items + parents->start[node],
-					   sp_degree(parents, node), upper);
+	size_t place = parents->start[node] +
+				   sp_lower_bound(parents->items + parents->start[node],
+								  sp_degree(parents, node), upper);
 
 	if (parent == child)
 		part->has_loop[child] = true;
 	else if (upper == node)
 		sp_vector_add(inner, parent);
-	else if (place < parents->start[node + 1] && parents->items[place] == upper)
+	else if (place < parents->start[node + 1] &&
+			 parents->items[place] == upper)
 		part->cover_given[place] = true;
 }
 
@@ -174,8 +174,9 @@ list_ends(Pieces *pieces, const uint32_t *ranks, size_t count)
 		sink = find_sink(pieces, piece);
 		if (sink != SP_NONE)
 			sp_vector_add(&pieces->sinks, sink);
-		sp_vector_add(
-			sink != SP_NONE ? &pieces->sources : &pieces->other_sources, piece);
+		sp_vector_add(sink != SP_NONE ? &pieces->sources
+									  : &pieces->other_sources,
+					  piece);
 	}
 	paired = pieces->sinks.count;
 	for (size_t i = 0; i < pieces->other_sources.count; i++)
@@ -193,8 +194,9 @@ list_ends(Pieces *pieces, const uint32_t *ranks, size_t count)
 }
 
 /*
- * The pairs make a ring, which every other source leads to and every other sink
- * comes from.  So any row out of such a sink or into such a source will do.
+ * The pairs make a ring, which every other source leads to and every other
+ * sink comes from.  So any row out of such a sink or into such a source will
+ * do.
  */
 static void
 join_ends(Part *part, const Pieces *pieces, size_t paired,

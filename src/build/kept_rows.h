@@ -1,6 +1,6 @@
 /*
- * The rows of a part of a value with edges=keep: its own rows among the keys of
- * that part, and the fewest more that give those keys the order they had.
+ * The rows of a part of a value with edges=keep: its own rows among the keys
+ * of that part, and the fewest more that give those keys the order they had.
  *
  * A cover needs a row of its own, and a key with no row needs one to be there
  * at all.  What is left of a cycle is joined up again by Eswaran and Tarjan's

@@ -1,6 +1,6 @@
 /*
- * Rows for the order among some of a value's elements.  Without edges=keep they
- * may include implied edges, which the builder removes.
+ * Rows for the order among some of a value's elements.  Without edges=keep
+ * they may include implied edges, which the builder removes.
  */
 #include "build/unpack.h"
 

@@ -150,7 +150,8 @@ sp_unpack_rows(SpPoset *poset)
 		sp_poll(child + 1);
 		sp_edges_rows(poset, child,
 					  count > 0 ? covers.items + covers.start[child] : NULL,
-					  count, is_node && !sp_bit_test(has_child, child), &items);
+					  count, is_node && !sp_bit_test(has_child, child),
+					  &items);
 		start[child + 1] = (uint32_t) items.count;
 	}
 	sp_adjacency_free(&covers);

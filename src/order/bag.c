@@ -26,7 +26,8 @@ static uint32_t
 ring_step(const SpOrder *order, uint32_t rank, SpDirection direction)
 {
 	uint32_t node = order->node_of[rank];
-	const uint32_t *members = order->members.items + order->members.start[node];
+	const uint32_t *members =
+		order->members.items + order->members.start[node];
 	size_t count = sp_degree(&order->members, node);
 	size_t place = sp_lower_bound(members, count, rank);
 
@@ -98,7 +99,8 @@ compare_parents(Comparison *comparison, const SpAdjacency *parents,
 		tally = comparison->tally =
 			sp_new_zero(uint32_t, comparison->order->keys.count);
 	tally[child] = self_loops;
-	for (uint32_t i = parents->start[child]; i < parents->start[child + 1]; i++)
+	for (uint32_t i = parents->start[child]; i < parents->start[child + 1];
+		 i++)
 	{
 		sp_poll(i + 1);
 		tally[parents->items[i]]++;
@@ -116,7 +118,8 @@ compare_parents(Comparison *comparison, const SpAdjacency *parents,
 	}
 
 	amend_surplus(comparison, child, child);
-	for (uint32_t i = parents->start[child]; i < parents->start[child + 1]; i++)
+	for (uint32_t i = parents->start[child]; i < parents->start[child + 1];
+		 i++)
 	{
 		sp_poll(i + 1);
 		amend_surplus(comparison, parents->items[i], child);

@@ -22,7 +22,8 @@ typedef struct SpOrder
 	SpBag bag; /* empty without edges=keep */
 } SpOrder;
 
-/* Applies the options on cycles, self-loops and edges.  "rows" is unchanged. */
+/* Applies the options on cycles, self-loops and edges.  "rows" is unchanged.
+ */
 extern void sp_order_from_rows(SpOrder *order, const SpRows *rows,
 							   SpOptions options);
 

@@ -178,9 +178,10 @@ sp_rows_merge(SpRows *rows, const SpRows *other)
 
 			sp_poll(i + 1);
 			if (other->numbered)
-				sp_rows_link(
-					rows, row.parent == SP_NONE ? SP_NONE : numbers[row.parent],
-					numbers[row.child]);
+				sp_rows_link(rows,
+							 row.parent == SP_NONE ? SP_NONE
+												   : numbers[row.parent],
+							 numbers[row.child]);
 			else if (row.parent == SP_NONE)
 				sp_rows_add(rows, NULL, &(SpKey){.number = row.child});
 			else

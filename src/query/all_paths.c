@@ -190,7 +190,8 @@ advance(SpAllPaths *paths, SpPoset *poset, uint32_t place)
 	stop = stop_at(paths, place);
 	while (stop->steps.first + stop->next_step < stop->steps.end)
 	{
-		uint32_t to = step_at(paths, stop->steps.first + stop->next_step++)->to;
+		uint32_t to =
+			step_at(paths, stop->steps.first + stop->next_step++)->to;
 		const Stop *next = stop_at(paths, to);
 
 		if (next->on_path || next->shunned)
@@ -226,8 +227,8 @@ void
 sp_all_paths_start(SpAllPaths *paths, SpPoset *poset, uint32_t a, uint32_t b,
 				   uint32_t max_length)
 {
-	bool can_test =
-		sp_poset_base(poset)->has_closure && !sp_limit_binds(poset, max_length);
+	bool can_test = sp_poset_base(poset)->has_closure &&
+					!sp_limit_binds(poset, max_length);
 
 	*paths = (SpAllPaths){.end = b,
 						  .max_length = max_length,

@@ -2,11 +2,11 @@
  * Every path of rows between two elements that repeats none, one at a time, in
  * the order of their keys.
  *
- * It goes depth first, and never steps where the end cannot be reached in time.
- * Within a cycle a path can still run into itself.  An element from which that
- * happened is then shunned until the path gives up what was in its way, as in
- * Johnson's search for circuits (1975); so without a limit on the length, the
- * next path takes at most one pass over the rows between the ends.
+ * It goes depth first, and never steps where the end cannot be reached in
+ * time. Within a cycle a path can still run into itself.  An element from
+ * which that happened is then shunned until the path gives up what was in its
+ * way, as in Johnson's search for circuits (1975); so without a limit on the
+ * length, the next path takes at most one pass over the rows between the ends.
  *
  * Like the iterator in reach.h, this does not point into the value.
  *

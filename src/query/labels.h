@@ -1,6 +1,6 @@
 /*
- * The order as labels that need no code of ours to test: a number for each key,
- * and the runs of numbers that it precedes.
+ * The order as labels that need no code of ours to test: a number for each
+ * key, and the runs of numbers that it precedes.
  *
  * They are those of the intervals encoding, but worked out anew from the
  * canonical form, so they do not depend on how a value is stored.  The keys of

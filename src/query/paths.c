@@ -80,7 +80,8 @@ sp_between(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 	sp_nodes_sort_downward(poset, out);
 }
 
-/* Lengthens a chain by the choice with the least key, and returns its place. */
+/* Lengthens a chain by the choice with the least key, and returns its place.
+ */
 static uint32_t
 choose_least(SpPoset *poset, const SpRegion *region, SpVector *choices,
 			 SpVector *chain)
@@ -229,10 +230,19 @@ sp_longest_distance(SpPoset *poset, uint32_t a, uint32_t b)
 	return distance;
 }
 
+/* Where the kept rows are just the covers, those have quicker ways. */
+static bool
+goes_by_rows(const SpPoset *poset)
+{
+	return poset->options.keep_edges &&
+		   (poset->overlay != NULL || sp_poset_may_have_cycles(poset) ||
+			poset->edges.next[SP_DOWN].lists > 0);
+}
+
 void
 sp_element_path(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 {
-	if (sp_poset_goes_by_rows(poset))
+	if (goes_by_rows(poset))
 	{
 		if (sp_poset_precedes(poset, a, b))
 			searched_path(poset, a, b, true, out);
@@ -250,9 +260,10 @@ sp_element_path(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 uint32_t
 sp_element_distance(SpPoset *poset, uint32_t a, uint32_t b)
 {
-	if (!sp_poset_goes_by_rows(poset))
+	if (!goes_by_rows(poset))
 		return sp_distance(poset, sp_poset_node(poset, a),
 						   sp_poset_node(poset, b));
-	return sp_poset_precedes(poset, a, b) ? searched_distance(poset, a, b, true)
-										  : SP_NONE;
+	return sp_poset_precedes(poset, a, b)
+			   ? searched_distance(poset, a, b, true)
+			   : SP_NONE;
 }

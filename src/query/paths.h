@@ -24,8 +24,8 @@ extern uint32_t sp_longest_distance(SpPoset *poset, uint32_t a, uint32_t b);
 
 /*
  * A shortest path between two elements, and its length: by rows under
- * edges=keep.  Otherwise they are those of the elements' nodes, where each node
- * stands for its least key but the ends are as asked for.
+ * edges=keep.  Otherwise they are those of the elements' nodes, where each
+ * node stands for its least key but the ends are as asked for.
  */
 extern void sp_element_path(SpPoset *poset, uint32_t a, uint32_t b,
 							SpVector *out);

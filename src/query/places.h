@@ -1,6 +1,7 @@
 /*
  * Numbers for the few elements or nodes that a query meets, from 0 in the
- * order of their arrival, so that it can keep facts about them in short arrays.
+ * order of their arrival, so that it can keep facts about them in short
+ * arrays.
  *
  * Space: up to 22 bytes per member.  Time: expected constant.
  */

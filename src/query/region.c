@@ -153,8 +153,10 @@ sp_region_start(SpRegion *region, uint32_t start, SpDirection direction)
 bool
 sp_region_grow(SpRegion *region, SpPoset *poset)
 {
-	Search search = {
-		.region = region, .poset = poset, .goal = SP_NONE, .budget = UINT64_MAX};
+	Search search = {.region = region,
+					 .poset = poset,
+					 .goal = SP_NONE,
+					 .budget = UINT64_MAX};
 
 	return !is_done(region) && go_on(&search);
 }

@@ -7,8 +7,8 @@
  * the closure that is all that does not, and otherwise what lies past the
  * goal's depth.
  *
- * Space: about 30 bytes per vertex and 4 per step.  Time: that of the covers or
- * rows that leave those vertices.
+ * Space: about 30 bytes per vertex and 4 per step.  Time: that of the covers
+ * or rows that leave those vertices.
  */
 #ifndef SP_REGION_H
 #define SP_REGION_H
@@ -48,8 +48,8 @@ extern void sp_region_start(SpRegion *region, uint32_t start,
 extern bool sp_region_grow(SpRegion *region, SpPoset *poset);
 
 /*
- * Searches anew, with a goal.  Gives up, and returns false, rather than look at
- * more than "budget" covers or rows.
+ * Searches anew, with a goal.  Gives up, and returns false, rather than look
+ * at more than "budget" covers or rows.
  */
 extern bool sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
 							 uint32_t goal, SpDirection direction,
@@ -59,15 +59,6 @@ extern bool sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
 extern void sp_region_between(SpRegion *region, SpPoset *poset, uint32_t a,
 							  uint32_t b);
 extern void sp_region_free(SpRegion *region);
-
-/* Has the value kept rows that lead other ways than its covers do? */
-SP_INLINE bool
-sp_poset_goes_by_rows(const SpPoset *poset)
-{
-	return poset->options.keep_edges &&
-		   (poset->overlay != NULL || sp_poset_may_have_cycles(poset) ||
-			poset->edges.next[SP_DOWN].lists > 0);
-}
 
 /* Might a path of rows that repeats no element be longer than this? */
 SP_INLINE bool

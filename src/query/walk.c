@@ -149,8 +149,8 @@ sp_walk_next(SpWalk *walk, SpPoset *poset, SpVector *out)
 		{
 			sp_node_set_add(&walk->seen, element);
 			sp_vector_add(out, element);
-			sp_vector_add(out,
-						  way->count > 0 ? way->items[way->count - 1] : SP_NONE);
+			sp_vector_add(out, way->count > 0 ? way->items[way->count - 1]
+											  : SP_NONE);
 			sp_vector_add(out, (uint32_t) way->count);
 			sp_vector_add(way, element);
 			walk->must_descend = true;

@@ -3,10 +3,10 @@
  * tree view shows them.
  *
  * Under a limit on the depth, a plain walk would lose elements: it may first
- * meet one so far down that what lies under it is cut off, though a shorter way
- * has room for that.  So this passes over such an element, and takes it where
- * it fits.  To tell, it searches all within the limit, but only once it meets
- * an element that has several parents.
+ * meet one so far down that what lies under it is cut off, though a shorter
+ * way has room for that.  So this passes over such an element, and takes it
+ * where it fits.  To tell, it searches all within the limit, but only once it
+ * meets an element that has several parents.
  *
  * Like the iterator in reach.h, a walk does not point into the value.
  *

@@ -53,8 +53,8 @@ insert(SpVector *out, size_t first, uint32_t element)
 	size_t place;
 
 	sp_vector_add(out, element);
-	place = first +
-			sp_lower_bound(out->items + first, out->count - 1 - first, element);
+	place = first + sp_lower_bound(out->items + first, out->count - 1 - first,
+								   element);
 	memmove(out->items + place + 1, out->items + place,
 			(out->count - 1 - place) * sizeof(uint32_t));
 	out->items[place] = element;
@@ -224,7 +224,8 @@ sp_edges_rows(SpPoset *poset, uint32_t child, const uint32_t *covers,
 
 	for (uint32_t i = span.first; i < span.end; i++)
 	{
-		uint32_t parent = sp_blocked_get(&counted->items, &poset->reader, i) - 1;
+		uint32_t parent =
+			sp_blocked_get(&counted->items, &poset->reader, i) - 1;
 		bool has_one = parent != SP_NONE || is_lone;
 		uint32_t more = times_at(poset, i) - has_one;
 

@@ -34,7 +34,8 @@ typedef enum Form
 } Form;
 
 uint32_t
-succposet_decode_character(const uint8_t *bytes, size_t available, size_t *length)
+succposet_decode_character(const uint8_t *bytes, size_t available,
+						   size_t *length)
 {
 	int encoding = GetDatabaseEncoding();
 	unsigned char source[MAX_MULTIBYTE_CHAR_LEN + 1] = {0};
@@ -96,7 +97,8 @@ read_value(Form form, const char *input, size_t length)
 	SpRows rows;
 
 	if (form == FORM_TEXT)
-		options = sp_text_parse(&rows, input, length, succposet_decode_character);
+		options =
+			sp_text_parse(&rows, input, length, succposet_decode_character);
 	else
 		options = sp_binary_read(&rows, (const uint8_t *) input, length,
 								 succposet_key_from_client);

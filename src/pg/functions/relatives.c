@@ -30,71 +30,30 @@ static void
 start_reach(const SetQuery *query, SetState *state, SpPoset *poset,
 			FunctionCallInfo fcinfo)
 {
-	uint32 max_depth = succposet_limit_argument(fcinfo, MAX_DEPTH_ARGUMENT);
-	uint32 node = sp_poset_node(poset, state->a);
-
 	state->skipped = include_self(fcinfo) ? SP_NONE : state->a;
-	state->by_rows =
-		sp_poset_goes_by_rows(poset) && sp_limit_binds(poset, max_depth);
-	if (state->by_rows)
-	{
-		state->near.region = (SpRegion){true, SP_EXTENT_ALL, max_depth};
-		sp_region_start(&state->near.region, state->a, query->direction);
-	}
-	else
-		sp_reach_start(&state->reach, poset, &node, 1, query->direction,
-					   max_depth);
+	sp_reach_start(&state->reach, poset, &state->a, 1, query->direction,
+				   succposet_limit_argument(fcinfo, MAX_DEPTH_ARGUMENT));
 }
 
 static bool
 more_reach(SetState *state, SpPoset *poset)
 {
 	uint32 batch[REACH_BATCH];
-	const uint32 *found = batch;
-	size_t count;
+	size_t count = sp_reach_next(&state->reach, poset, batch, REACH_BATCH);
 
-	if (state->by_rows)
-	{
-		const SpVector *met = &state->near.region.places.members;
-
-		while (met->count == state->near.taken &&
-			   sp_region_grow(&state->near.region, poset))
-			continue;
-		found = met->items + state->near.taken;
-		count = met->count - state->near.taken;
-		state->near.taken = met->count;
-	}
-	else
-		count = sp_reach_next(&state->reach, poset, batch, REACH_BATCH);
 	for (size_t i = 0; i < count; i++)
-		if (found[i] != state->skipped)
-			sp_vector_add(&state->rows, found[i]);
+		if (batch[i] != state->skipped)
+			sp_vector_add(&state->rows, batch[i]);
 	return count > 0;
-}
-
-static double
-estimate_within(SpPoset *poset, uint32 element,
-						  SpDirection direction, uint32 max_depth)
-{
-	uint32 node = sp_poset_node(poset, element);
-	SpRegion region = {true, SP_EXTENT_ALL, max_depth};
-
-	if (!sp_poset_goes_by_rows(poset) || !sp_limit_binds(poset, max_depth))
-		return sp_reach_count(poset, &node, 1, direction, max_depth,
-							  ESTIMATE_CAP);
-	sp_region_start(&region, element, direction);
-	while (region.steps.count < ESTIMATE_CAP && sp_region_grow(&region, poset))
-		continue;
-	return (double) region.distances.count;
 }
 
 static double
 estimate_reach(const SetQuery *query, const SetState *state, SpPoset *poset,
 			   FunctionCallInfo fcinfo)
 {
-	double rows = estimate_within(
-		poset, state->a, query->direction,
-		succposet_limit_argument(fcinfo, MAX_DEPTH_ARGUMENT));
+	double rows = sp_reach_count(
+		poset, &state->a, 1, query->direction,
+		succposet_limit_argument(fcinfo, MAX_DEPTH_ARGUMENT), ESTIMATE_CAP);
 
 	return include_self(fcinfo) ? rows : rows - 1;
 }
@@ -273,6 +232,9 @@ succposet_highest_common_descendants_of(PG_FUNCTION_ARGS)
 #define SIBLING_ORDER_ARGUMENT 3
 #define UPWARD_ARGUMENT 4
 
+/* A walk is often asked for a first page, which planning must not outlast. */
+#define WALK_ESTIMATE_CAP 2000
+
 static void
 check_walk(FunctionCallInfo fcinfo)
 {
@@ -297,7 +259,8 @@ start_walk(const SetQuery *query, SetState *state, SpPoset *poset,
 				  succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT));
 	if (PG_ARGISNULL(SIBLING_ORDER_ARGUMENT))
 		return;
-	(void) succposet_find_all(fcinfo, SIBLING_ORDER_ARGUMENT, poset, &siblings);
+	(void) succposet_find_all(fcinfo, SIBLING_ORDER_ARGUMENT, poset,
+							  &siblings);
 	sp_walk_prefer(&state->walk, siblings.items, siblings.count);
 }
 
@@ -311,9 +274,9 @@ static double
 estimate_walk(const SetQuery *query, const SetState *state, SpPoset *poset,
 			  FunctionCallInfo fcinfo)
 {
-	return estimate_within(
-		poset, state->a, walk_direction(fcinfo),
-		succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT));
+	return sp_reach_count(poset, &state->a, 1, walk_direction(fcinfo),
+						  succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT),
+						  WALK_ESTIMATE_CAP);
 }
 
 PG_FUNCTION_INFO_V1(succposet_walk);

@@ -56,7 +56,8 @@ result_type(Oid type, Oid collation, MemoryContext context)
 	Oid base = getBaseTypeAndTypmod(type, &result.typmod);
 
 	result.is_domain = base != type;
-	get_typlenbyvalalign(type, &result.length, &result.by_value, &result.alignment);
+	get_typlenbyvalalign(type, &result.length, &result.by_value,
+						 &result.alignment);
 	if (result.typmod >= 0)
 		(void) find_typmod_coercion_function(base, &result.fit_length);
 	return result;
@@ -137,8 +138,9 @@ key_array(SpPoset *poset, const SpVector *elements, ResultType *result)
 	}
 	for (size_t i = 0; i < elements->count; i++)
 		check_domain(keys[i], false, result);
-	return PointerGetDatum(construct_array(keys, (int) elements->count,
-										   result->type, result->length, result->by_value, result->alignment));
+	return PointerGetDatum(
+		construct_array(keys, (int) elements->count, result->type,
+						result->length, result->by_value, result->alignment));
 }
 
 Datum
@@ -284,7 +286,8 @@ refill(FunctionCallInfo fcinfo, const SetQuery *query, SetCall *call)
 static Datum
 multirange_of(const uint32 *bounds, int count)
 {
-	TypeCacheEntry *type = lookup_type_cache(INT4RANGEOID, TYPECACHE_RANGE_INFO);
+	TypeCacheEntry *type =
+		lookup_type_cache(INT4RANGEOID, TYPECACHE_RANGE_INFO);
 	RangeType **ranges = palloc(count * sizeof(RangeType *));
 
 	for (int i = 0; i < count; i++, bounds += 2)

@@ -36,7 +36,6 @@ typedef struct SetState
 	uint32 b;
 	SpVector rows;
 	uint32 skipped;
-	bool by_rows;
 	union
 	{
 		SpReach reach;
@@ -44,11 +43,6 @@ typedef struct SetState
 		SpPairs pairs;
 		SpAllPaths paths;
 		SpWalk walk;
-		struct
-		{
-			SpRegion region;
-			size_t taken;
-		} near;
 		struct
 		{
 			SpSurvey survey;
@@ -86,7 +80,8 @@ typedef struct SetQuery
 	/* Appends more rows, or returns false at the end.  May be NULL. */
 	bool (*more)(SetState *state, SpPoset *poset);
 
-	/* For the planner, in place of "start", where there is "more".  May be NULL. */
+	/* For the planner, in place of "start", where there is "more".  May be
+	 * NULL. */
 	double (*estimate)(const struct SetQuery *query, const SetState *state,
 					   SpPoset *poset, FunctionCallInfo fcinfo);
 } SetQuery;
