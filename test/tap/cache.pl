@@ -1,4 +1,4 @@
-# The cache in a new connection, under a small cap, when a TOAST id is used
+# The session's cache in a new connection, under a small cap, when a TOAST id is used
 # again, and after a cancelled fetch.
 
 use strict;
@@ -11,7 +11,8 @@ use Test::More;
 my $node = PostgreSQL::Test::Cluster->new('cache');
 
 $node->init;
-$node->append_conf('postgresql.conf', "max_parallel_workers_per_gather = 0\njit = off\nautovacuum = off");
+$node->append_conf('postgresql.conf',
+	"max_parallel_workers_per_gather = 0\njit = off\nautovacuum = off\nsuccposet.shared_cache_size = 0");
 $node->start;
 
 # Each call is a new connection.

@@ -10,27 +10,32 @@
 #include "pg/runtime/cache.h"
 
 #include "access/detoast.h"
-#include "access/htup_details.h"
 #include "access/parallel.h"
 #include "access/xact.h"
-#include "funcapi.h"
 #include "tcop/utility.h"
 
 #include "pg/runtime/cache_sweep.h"
 #include "pg/runtime/cache_toast.h"
 #include "pg/runtime/host.h"
 #include "pg/runtime/settings.h"
+#include "pg/runtime/shared_memory.h"
 
 /* Rough costs in nanoseconds; only their ratios matter. */
 #define COST_OF_SLICE 4000
 #define COST_OF_PAGED_READ 25
 #define COST_PER_PAGE_OF_WHOLE 2000
 
+/* So many slices never lead to more, so a cold query is cheap. */
+#define FREE_SLICES 32
+
+/* If another backend is loading the value, so many come before waiting. */
+#define SLICES_BEFORE_WAITING 12
+
+/* A shared copy serves many, so it is made this much sooner. */
+#define SHARING_DISCOUNT 64
+
 /* A value this small is fetched whole at once. */
 #define SMALL_VALUE_BYTES (4 * CACHE_PAGE_BYTES)
-
-/* Compressed data starts with its length and method. */
-#define COMPRESSION_HEADER_BYTES 4
 
 typedef union Slice
 {
@@ -43,44 +48,60 @@ typedef union Slice
 static bool has_oversized;
 static bool warned;
 
-static int64 misses;
-
 static ProcessUtility_hook_type next_utility;
 
-/* Counts entry->whole against the cap, and reads from it from now on. */
-static void
-use_whole(CacheEntry *entry, bool counted)
+static bool
+is_oversized(const CacheEntry *entry)
 {
-	entry->whole_bytes = counted ? VARSIZE(entry->whole) : 0;
-	succposet_store.bytes += entry->whole_bytes;
-	sp_reader_init(&entry->poset.reader, (uint8 *) VARDATA(entry->whole),
-				   VARSIZE(entry->whole) - VARHDRSZ, NULL);
+	return entry->whole != NULL && entry->whole_bytes == 0;
 }
 
-static struct varlena *
-allocate_whole(CacheEntry *entry, Size bytes)
+static bool
+is_retired(const CacheEntry *entry)
 {
+	return entry->shared != NULL && succposet_shared_is_retired(entry->shared);
+}
+
+static void
+read_flat(CacheEntry *entry, const struct varlena *whole)
+{
+	sp_reader_init(&entry->poset.reader, (const uint8 *) VARDATA(whole),
+				   VARSIZE(whole) - VARHDRSZ, NULL);
+}
+
+static bool
+use_shared(CacheEntry *entry, SharedValue *shared)
+{
+	if (shared == NULL)
+		return false;
+	entry->shared = shared;
+	entry->fingerprint = shared->fingerprint;
+	succposet_store_drop_pages(entry);
+	read_flat(entry, shared->whole);
+	return true;
+}
+
+/* From the table, or else from "compressed", which is in line. */
+static void
+copy_whole(CacheEntry *entry, Size bytes, const struct varlena *compressed)
+{
+	bool fits = succposet_store_fits(bytes);
 	struct varlena *whole;
 
 	succposet_store_drop_pages(entry);
-	if (succposet_store_fits(bytes))
+	if (fits)
 		succposet_store_make_room(bytes, succposet_store_cap(), entry);
+	else
+		succposet_store_drop_entries(is_oversized);
 	whole = MemoryContextAlloc(succposet_store.context, bytes);
 	succposet_prefer_huge_pages(whole, bytes);
-	return whole;
-}
-
-static void
-fetch_whole(CacheEntry *entry)
-{
-	int32 size = (int32) VARATT_EXTERNAL_GET_EXTSIZE(entry->toast);
-	struct varlena *whole = allocate_whole(entry, VARHDRSZ + (Size) size);
-	bool fits = succposet_store_fits(VARHDRSZ + (Size) size);
-
-	entry->spent = 0;
 	PG_TRY();
 	{
-		succposet_toast_fetch(&entry->toast, 0, size, whole);
+		if (compressed != NULL)
+			succposet_decompress(compressed, whole, bytes,
+								 &entry->fingerprint);
+		else
+			succposet_toast_read(&entry->toast, whole, &entry->fingerprint);
 	}
 	PG_CATCH();
 	{
@@ -89,8 +110,47 @@ fetch_whole(CacheEntry *entry)
 	}
 	PG_END_TRY();
 	entry->whole = whole;
+	entry->whole_bytes = fits ? bytes : 0;
+	succposet_store.bytes += entry->whole_bytes;
 	has_oversized |= !fits;
-	use_whole(entry, fits);
+	read_flat(entry, whole);
+}
+
+static bool
+share(CacheEntry *entry, bool may_evict)
+{
+	return succposet_shared_suits(&entry->toast) &&
+		   use_shared(entry, succposet_shared_load(&entry->toast, may_evict));
+}
+
+/* Whether it fits or not. */
+static void
+make_whole(CacheEntry *entry)
+{
+	if (!share(entry, true))
+		copy_whole(entry, (Size) entry->toast.va_rawsize, NULL);
+}
+
+/* What must be spent on pages before a whole copy is made. */
+static uint64
+price_of_whole(const CacheEntry *entry, uint64 discount)
+{
+	return (uint64) FREE_SLICES * COST_OF_SLICE +
+		   entry->poset.reader.size / CACHE_PAGE_BYTES *
+			   COST_PER_PAGE_OF_WHOLE / discount;
+}
+
+static pg_noinline void
+try_whole(CacheEntry *entry)
+{
+	uint64 price = price_of_whole(entry, 1);
+	bool is_paid = entry->spent > price;
+
+	entry->patience = is_paid ? entry->spent + price : price;
+	if (is_paid && succposet_store_fits((Size) entry->toast.va_rawsize))
+		make_whole(entry);
+	else
+		(void) share(entry, is_paid);
 }
 
 static pg_noinline CachePage *
@@ -130,46 +190,15 @@ read_pages(SpReader *reader, uint64_t offset, size_t length, uint8_t *out)
 		length -= piece;
 	}
 
-	/* The first 32 slices never lead to more, so a cold query is cheap. */
 	entry->spent += COST_OF_PAGED_READ;
-	if (entry->spent >
-			(uint64) 32 * COST_OF_SLICE +
-				reader->size / CACHE_PAGE_BYTES * COST_PER_PAGE_OF_WHOLE &&
-		succposet_store_fits(VARHDRSZ + reader->size))
-		fetch_whole(entry);
-}
-
-/*
- * Where the fingerprint starts in compressed data.  LZ4 writes the length of
- * its first literal run as a series of 0xff bytes, before the run itself.
- */
-static int32
-fingerprint_offset(const uint8 *stored, int32 size)
-{
-	int32 offset = COMPRESSION_HEADER_BYTES + 1;
-
-	while (offset < size && stored[offset] == 0xff)
-		offset++;
-	return Min(offset, size - FINGERPRINT_BYTES);
+	if (entry->spent > entry->patience)
+		try_whole(entry);
 }
 
 static void
-require_fingerprint(int32 stored_size)
+warn_if_oversized(const CacheEntry *entry)
 {
-	if (stored_size < FINGERPRINT_BYTES)
-		sp_raise_damaged("It is shorter than its header.");
-}
-
-static bool
-is_oversized(const CacheEntry *entry)
-{
-	return entry->whole != NULL && entry->whole_bytes == 0;
-}
-
-static void
-warn_oversized(Size bytes)
-{
-	if (warned || IsParallelWorker())
+	if (!is_oversized(entry) || warned || IsParallelWorker())
 		return;
 	warned = true;
 	ereport(
@@ -178,58 +207,34 @@ warn_oversized(Size bytes)
 			"compressed succposet value does not fit in succposet.cache_size"),
 		errdetail(
 			"Each transaction that uses it must decompress all of its %zu bytes.",
-			bytes),
+			(Size) VARSIZE(entry->whole)),
 		errhint(
 			"Use ALTER TABLE ... ALTER COLUMN ... SET STORAGE EXTERNAL and store the value again, or raise succposet.cache_size."));
 }
 
-/* "compressed" is in line, and the entry's fingerprint is taken from it. */
 static void
-load_compressed(CacheEntry *entry, const struct varlena *compressed)
-{
-	const uint8 *stored = (const uint8 *) VARDATA(compressed);
-	struct varlena *plain =
-		detoast_attr(unconstify(struct varlena *, compressed));
-	bool fits = succposet_store_fits(VARSIZE(plain));
-
-	entry->fingerprint_at =
-		fingerprint_offset(stored, (int32) VARSIZE(compressed) - VARHDRSZ);
-	memcpy(entry->fingerprint, stored + entry->fingerprint_at,
-		   FINGERPRINT_BYTES);
-	if (!fits)
-	{
-		warn_oversized(VARSIZE(plain));
-		succposet_store_drop_entries(is_oversized);
-		has_oversized = true;
-	}
-	entry->whole = allocate_whole(entry, VARSIZE(plain));
-	memcpy(entry->whole, plain, VARSIZE(plain));
-	pfree(plain);
-	use_whole(entry, fits);
-}
-
-static void
-load_external(CacheEntry *entry, const struct varlena *pointer)
+load_external(CacheEntry *entry)
 {
 	int32 size = (int32) VARATT_EXTERNAL_GET_EXTSIZE(entry->toast);
+	bool suits = succposet_shared_suits(&entry->toast);
+	bool is_coming = false;
 
-	require_fingerprint(size);
-	if (VARATT_EXTERNAL_IS_COMPRESSED(entry->toast))
+	succposet_require_fingerprint(size);
+	if (suits &&
+		use_shared(entry, succposet_shared_find(&entry->toast, &is_coming)))
+		return;
+	if (VARATT_EXTERNAL_IS_COMPRESSED(entry->toast) ||
+		size <= SMALL_VALUE_BYTES)
 	{
-		struct varlena *compressed =
-			detoast_external_attr(unconstify(struct varlena *, pointer));
-
-		succposet_toast_fetches++;
-		load_compressed(entry, compressed);
-		pfree(compressed);
+		make_whole(entry);
 		return;
 	}
-	if (size <= SMALL_VALUE_BYTES)
-		fetch_whole(entry);
-	else
-		sp_reader_init(&entry->poset.reader, NULL, (uint64) size, read_pages);
+	sp_reader_init(&entry->poset.reader, NULL, (uint64) size, read_pages);
+	entry->patience =
+		is_coming ? (uint64) SLICES_BEFORE_WAITING * COST_OF_SLICE
+				  : price_of_whole(entry, suits ? SHARING_DISCOUNT : 1);
 	sp_read_bytes(&entry->poset.reader, 0, FINGERPRINT_BYTES,
-				  entry->fingerprint);
+				  entry->fingerprint.bytes);
 }
 
 uint64
@@ -255,15 +260,16 @@ load(CacheEntry *stale, const varatt_external *toast,
 {
 	CacheEntry *entry;
 
-	misses++;
+	succposet_store.misses++;
 	if (stale != NULL)
 		succposet_store_drop_entry(stale);
 	entry = succposet_store_add_entry(toast);
 	succposet_sweep(entry);
 	if (VARATT_IS_EXTERNAL(value))
-		load_external(entry, value);
+		load_external(entry);
 	else
-		load_compressed(entry, value);
+		copy_whole(entry, toast_raw_datum_size(PointerGetDatum(value)), value);
+	warn_if_oversized(entry);
 	if (is_value)
 		open_value(entry);
 	entry->checked_in = succposet_store.epoch;
@@ -273,14 +279,9 @@ load(CacheEntry *stale, const varatt_external *toast,
 static pg_noinline bool
 is_still_current(CacheEntry *entry)
 {
-	Slice slice;
-
-	if (entry->checked_in == 0)
-		return false;
-	succposet_toast_fetch(&entry->toast, entry->fingerprint_at,
-						  FINGERPRINT_BYTES, &slice.value);
-	if (memcmp(slice.bytes + VARHDRSZ, entry->fingerprint,
-			   FINGERPRINT_BYTES) != 0)
+	if (entry->checked_in == 0 ||
+		(entry->shared != NULL && !succposet_shared_use(entry->shared)) ||
+		!succposet_toast_matches(&entry->toast, &entry->fingerprint))
 		return false;
 	entry->checked_in = succposet_store.epoch;
 	return true;
@@ -316,8 +317,6 @@ succposet_cache_hold(const struct varlena *pointer, bool is_value)
 {
 	CacheEntry *entry = external_entry(pointer, is_value);
 
-	if (!is_value && entry->poset.reader.flat == NULL)
-		fetch_whole(entry);
 	if (entry->held_in != succposet_store.epoch)
 		entry->holds = 0;
 	entry->held_in = succposet_store.epoch;
@@ -342,12 +341,12 @@ succposet_cache_compressed(const struct varlena *value)
 	varatt_external key = {.va_extinfo = (uint32) size};
 	CacheEntry *entry;
 
-	require_fingerprint(size);
-	stored += fingerprint_offset(stored, size);
+	stored += succposet_fingerprint_offset(value);
 	key.va_valueid = (Oid) (sp_hash_number(sp_load64(stored + 8), 0) >> 32);
 	entry = succposet_store_entry(&key);
 	if (likely(entry != NULL && entry->checked_in != 0 &&
-			   memcmp(entry->fingerprint, stored, FINGERPRINT_BYTES) == 0))
+			   memcmp(entry->fingerprint.bytes, stored, FINGERPRINT_BYTES) ==
+				   0))
 		return succposet_cache_hit(entry);
 	return &load(entry, &key, value, true)->poset;
 }
@@ -362,6 +361,8 @@ at_transaction_event(XactEvent event, void *argument)
 	if (has_oversized)
 		succposet_store_drop_entries(is_oversized);
 	has_oversized = false;
+	if (succposet_shared_end_transaction())
+		succposet_store_drop_entries(is_retired);
 
 	/* Held entries may have kept it over the cap. */
 	succposet_store_make_room(0, succposet_store_cap(), NULL);
@@ -387,6 +388,7 @@ void
 succposet_cache_init(void)
 {
 	succposet_store_init();
+	succposet_shared_memory_init();
 	RegisterXactCallback(at_transaction_event, NULL);
 	next_utility = ProcessUtility_hook;
 	ProcessUtility_hook = empty_at_discard;
@@ -396,22 +398,4 @@ void
 succposet_cache_resize(int kilobytes, void *extra)
 {
 	succposet_store_make_room(0, (uint64) kilobytes * 1024, NULL);
-}
-
-PG_FUNCTION_INFO_V1(succposet_cache_stats);
-Datum
-succposet_cache_stats(PG_FUNCTION_ARGS)
-{
-	Datum values[] = {Int64GetDatum(succposet_store.hits),
-					  Int64GetDatum(misses),
-					  Int64GetDatum((int64) succposet_store.bytes),
-					  Int64GetDatum((int64) succposet_store.entry_count),
-					  Int64GetDatum(succposet_toast_fetches)};
-	bool nulls[lengthof(values)] = {0};
-	TupleDesc description;
-
-	if (get_call_result_type(fcinfo, NULL, &description) != TYPEFUNC_COMPOSITE)
-		elog(ERROR, "return type must be a row type");
-	PG_RETURN_DATUM(
-		HeapTupleGetDatum(heap_form_tuple(description, values, nulls)));
 }

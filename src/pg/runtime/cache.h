@@ -3,7 +3,8 @@
  *
  * A value stored out of line is read a page at a time, so a first query costs
  * a few slices whatever its size.  Once those have cost as much as fetching
- * the whole would, it is fetched whole, if it fits.
+ * the whole would, it is fetched whole, if it fits.  A large value is taken
+ * from shared memory where that can be done; see shared.h.
  *
  * Space: at most succposet.cache_size.  Time: one probe of a hash table.
  */
@@ -25,9 +26,9 @@ extern SpPoset *succposet_cache_compressed(const struct varlena *value);
  * The entry for a TOAST pointer, which lasts until it is released or the epoch
  * changes, as it does with each transaction.  Holds nest.
  *
- * If "is_value", its poset is open.  Its reader works only where it stands,
- * until it is flat.  Otherwise only the reader is set, and it is flat; the
- * first FINGERPRINT_BYTES must then include a checksum of the rest.
+ * Its reader works only where it stands, until it is flat.  If "is_value", its
+ * poset is open.  Otherwise only the reader is set, and the first
+ * FINGERPRINT_BYTES must include a checksum of the rest.
  */
 extern CacheEntry *succposet_cache_hold(const struct varlena *pointer,
 										bool is_value);

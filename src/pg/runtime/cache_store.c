@@ -99,6 +99,8 @@ succposet_store_drop_entry(CacheEntry *entry)
 	succposet_store_drop_pages(entry);
 	if (entry->whole != NULL)
 		pfree(entry->whole);
+	if (entry->shared != NULL)
+		succposet_shared_unmap(entry->shared);
 	unlink_age(entry);
 	succposet_store.entry_count--;
 	free_item(&entry->item, succposet_store.entries,

@@ -9,13 +9,11 @@
 
 #include "lib/ilist.h"
 
+#include "pg/runtime/shared.h"
 #include "value/poset.h"
 
 #define CACHE_PAGE_BYTES 4096
 #define CACHE_BUCKETS 16384
-
-/* Enough stored bytes to hold the checksum, even when they are compressed. */
-#define FINGERPRINT_BYTES 32
 
 typedef struct CacheItem
 {
@@ -33,11 +31,12 @@ typedef struct CacheEntry
 	/* For a value compressed in line: no relation, and a hash as its id. */
 	varatt_external toast;
 	uint64 checked_in; /* the epoch in which it was last known to be current */
-	uint8 fingerprint[FINGERPRINT_BYTES];
 	SpPoset poset;
 
-	int32 fingerprint_at;
+	Fingerprint fingerprint;
 	uint64 spent; /* nanoseconds, roughly, that being whole would have saved */
+	uint64 patience;     /* how much of that before it tries to become whole */
+	SharedValue *shared; /* a whole value is in this, or else in "whole" */
 	struct varlena *whole;
 	Size whole_bytes; /* as counted against the cap */
 	dlist_head pages;
@@ -66,6 +65,7 @@ typedef struct CacheStore
 	CacheEntry *latest; /* the last that a TOAST pointer led to, or NULL */
 	uint64 epoch; /* counts transactions; an entry not yet opened has 0 */
 	int64 hits;
+	int64 misses;
 	MemoryContext context;
 	dlist_head clock;
 	dlist_head by_age; /* the entries; a new one starts as the oldest */

@@ -81,6 +81,8 @@ drop_if_dead(CacheEntry *entry, uint64 view)
 		return;
 	}
 	swept[swept_count++ % REMEMBERED] = entry->toast;
+	if (entry->shared != NULL && fate != TOAST_REPLACED)
+		succposet_shared_mark_dead(entry->shared);
 	succposet_store_drop_entry(entry);
 }
 

@@ -6,6 +6,7 @@
  */
 #include "pg/runtime/cache_toast.h"
 
+#include "access/detoast.h"
 #include "access/genam.h"
 #include "access/relation.h"
 #include "access/table.h"
@@ -16,6 +17,11 @@
 #include "utils/fmgroids.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
+
+#include "base/host.h"
+
+/* Compressed data starts with its length and method. */
+#define COMPRESSION_HEADER_BYTES 4
 
 int64 succposet_toast_fetches;
 
@@ -31,6 +37,94 @@ succposet_toast_fetch(const varatt_external *toast, int32 offset, int32 length,
 		relation, toast->va_valueid,
 		(int32) VARATT_EXTERNAL_GET_EXTSIZE(*toast), offset, length, out);
 	table_close(relation, AccessShareLock);
+}
+
+void
+succposet_require_fingerprint(int32 stored_size)
+{
+	if (stored_size < FINGERPRINT_BYTES)
+		sp_raise_damaged("It is shorter than its header.");
+}
+
+/*
+ * LZ4 writes the length of its first literal run as a series of 0xff bytes,
+ * before the run itself.
+ */
+int32
+succposet_fingerprint_offset(const struct varlena *compressed)
+{
+	const uint8 *stored = (const uint8 *) VARDATA(compressed);
+	int32 size = (int32) VARSIZE(compressed) - VARHDRSZ;
+	int32 offset = COMPRESSION_HEADER_BYTES + 1;
+
+	succposet_require_fingerprint(size);
+	while (offset < size && stored[offset] == 0xff)
+		offset++;
+	return Min(offset, size - FINGERPRINT_BYTES);
+}
+
+static void
+take_fingerprint(Fingerprint *fingerprint, const struct varlena *stored,
+				 int32 at)
+{
+	fingerprint->at = at;
+	memcpy(fingerprint->bytes, VARDATA(stored) + at, FINGERPRINT_BYTES);
+}
+
+void
+succposet_decompress(const struct varlena *compressed, struct varlena *out,
+					 Size bytes, Fingerprint *fingerprint)
+{
+	struct varlena *plain;
+
+	take_fingerprint(fingerprint, compressed,
+					 succposet_fingerprint_offset(compressed));
+	plain = detoast_attr(unconstify(struct varlena *, compressed));
+	if (VARSIZE(plain) != bytes)
+		sp_raise_damaged("It does not decompress to its recorded size.");
+	memcpy(out, plain, bytes);
+	pfree(plain);
+}
+
+void
+succposet_toast_read(const varatt_external *toast, struct varlena *out,
+					 Fingerprint *fingerprint)
+{
+	int32 size = (int32) VARATT_EXTERNAL_GET_EXTSIZE(*toast);
+	struct varlena *compressed;
+
+	succposet_require_fingerprint(size);
+	if (!VARATT_EXTERNAL_IS_COMPRESSED(*toast))
+	{
+		if (size != toast->va_rawsize - VARHDRSZ)
+			sp_raise_damaged("It is longer than its recorded size.");
+		succposet_toast_fetch(toast, 0, size, out);
+		take_fingerprint(fingerprint, out, 0);
+		return;
+	}
+	compressed = palloc(VARHDRSZ + (Size) size);
+	succposet_toast_fetch(toast, 0, size, compressed);
+	SET_VARSIZE_COMPRESSED(compressed, VARHDRSZ + size);
+	succposet_decompress(compressed, out, (Size) toast->va_rawsize,
+						 fingerprint);
+	pfree(compressed);
+}
+
+bool
+succposet_toast_matches(const varatt_external *toast,
+						const Fingerprint *fingerprint)
+{
+	union
+	{
+		struct varlena value;
+		char bytes[VARHDRSZ + FINGERPRINT_BYTES];
+		int32 alignment;
+	} slice;
+
+	succposet_toast_fetch(toast, fingerprint->at, FINGERPRINT_BYTES,
+						  &slice.value);
+	return memcmp(slice.bytes + VARHDRSZ, fingerprint->bytes,
+				  FINGERPRINT_BYTES) == 0;
 }
 
 bool
