@@ -6,6 +6,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "pg/functions/precedes_scan.h"
 #include "pg/runtime/value.h"
 #include "value/by_key.h"
 
@@ -87,23 +88,127 @@ keys_precede(SpPoset *poset, FunctionCallInfo fcinfo, const KeyType *types)
 }
 
 static pg_noinline Datum
+sample_and_test(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	succposet_scan_sample(call, poset, fcinfo);
+	return keys_precede(poset, fcinfo, call->types);
+}
+
+SP_INLINE Datum
+test_pair(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	if (unlikely(--call->countdown == 0))
+		return sample_and_test(poset, fcinfo, call);
+	return keys_precede(poset, fcinfo, call->types);
+}
+
+/* The row has the scan's start, but the bits leave it open. */
+static pg_noinline Datum
+test_doubtful(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	return keys_precede(poset, fcinfo, call->types);
+}
+
+SP_INLINE Datum
+answer_or_test(SpVerdict answer, SpPoset *poset, FunctionCallInfo fcinfo,
+			   ScanCall *call)
+{
+	if (unlikely(answer == SP_UNSETTLED))
+		return test_doubtful(poset, fcinfo, call);
+	PG_RETURN_BOOL(answer == SP_YES);
+}
+
+static pg_noinline Datum
+scan_any(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	SpPoset *base = sp_poset_base(poset);
+	SpKeyType type = poset->keys.type;
+	SpKey keys[] = {succposet_key(PG_GETARG_DATUM(1), call->types[0], type),
+					succposet_key(PG_GETARG_DATUM(2), call->types[1], type)};
+	const SpKey *key = &keys[1 - call->side];
+	SpVerdict answer;
+
+	if (!succposet_scan_is_start(call, type, &keys[call->side]))
+		return test_pair(poset, fcinfo, call);
+	if (type == SP_KEY_INTEGER)
+		answer =
+			sp_key_bits_number(&call->bits, base, &base->reader, key->number);
+	else
+		answer = sp_key_bits_bytes(&call->bits, base, &base->reader,
+								   key->bytes, key->length);
+	return answer_or_test(answer, poset, fcinfo, call);
+}
+
+static pg_noinline Datum
+scan_words(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call, int64 key)
+{
+	SpPoset *base = sp_poset_base(poset);
+
+	return answer_or_test(
+		sp_key_bits_number(&call->bits, base, &base->reader, key), poset,
+		fcinfo, call);
+}
+
+static pg_noinline Datum
+scan_texts(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	Datum start = PG_GETARG_DATUM(1 + call->side);
+	Datum datum = PG_GETARG_DATUM(2 - call->side);
+	const text *key = (text *) DatumGetPointer(datum);
+	SpPoset *base = sp_poset_base(poset);
+	SpReader flat = sp_reader_flat(&base->reader);
+
+	if (unlikely(flat.flat == NULL ||
+				 !succposet_is_plain_text(datum, call->types[0]) ||
+				 !succposet_scan_is_start_text(call, start)))
+		return scan_any(poset, fcinfo, call);
+	return answer_or_test(sp_key_bits_bytes(&call->bits, base, &flat,
+											(const uint8 *) VARDATA_ANY(key),
+											VARSIZE_ANY_EXHDR(key)),
+						  poset, fcinfo, call);
+}
+
+SP_INLINE Datum
+test_row(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	int side = call->side;
+	int64 key;
+
+	if (poset->serial != call->serial)
+		return test_pair(poset, fcinfo, call);
+	if (call->way != SCAN_WORDS)
+		return call->way == SCAN_TEXTS ? scan_texts(poset, fcinfo, call)
+									   : scan_any(poset, fcinfo, call);
+	if (unlikely(
+			succposet_word(PG_GETARG_DATUM(1 + side), call->types[side]) !=
+			call->starts[side].number))
+		return test_pair(poset, fcinfo, call);
+	key = succposet_word(PG_GETARG_DATUM(2 - side), call->types[1 - side]);
+	if (call->bits.direct_slots == 0)
+		return scan_words(poset, fcinfo, call, key);
+	return answer_or_test(sp_key_bits_direct(&call->bits, key), poset, fcinfo,
+						  call);
+}
+
+static pg_noinline Datum
 open_and_test(FunctionCallInfo fcinfo)
 {
-	const KeyType *types = succposet_argument_types(fcinfo);
+	ScanCall *call = fcinfo->flinfo->fn_extra;
 
-	return keys_precede(succposet_open_any(PG_GETARG_DATUM(0)), fcinfo, types);
+	if (call == NULL)
+		call = succposet_scan_begin(fcinfo);
+	return test_row(succposet_open_any(PG_GETARG_DATUM(0)), fcinfo, call);
 }
 
 PG_FUNCTION_INFO_V1(succposet_precedes);
 Datum
 succposet_precedes(PG_FUNCTION_ARGS)
 {
-	const KeyType *types = fcinfo->flinfo->fn_extra;
-	SpPoset *poset = likely(types != NULL)
-						 ? succposet_open_again(PG_GETARG_DATUM(0))
-						 : NULL;
+	ScanCall *call = fcinfo->flinfo->fn_extra;
+	SpPoset *poset =
+		likely(call != NULL) ? succposet_open_again(PG_GETARG_DATUM(0)) : NULL;
 
-	return likely(poset != NULL) ? keys_precede(poset, fcinfo, types)
+	return likely(poset != NULL) ? test_row(poset, fcinfo, call)
 								 : open_and_test(fcinfo);
 }
 
