@@ -28,6 +28,8 @@ typedef struct SpLive
 	SpOptions options; /* edges=keep is implied */
 } SpLive;
 
+extern void sp_live_store_init(void);
+
 /* One row of the bag. */
 typedef struct SpLiveRow
 {
@@ -44,6 +46,10 @@ typedef struct SpLiveRow
 extern Oid sp_live_create_table(RangeVar *name, Oid group_type,
 								Oid group_collation, Oid schema);
 
+/* Are a table's columns and key those that the call above would make? */
+extern bool sp_live_table_fits(Oid table, Oid group_type, Oid group_collation,
+							   Oid schema);
+
 /*
  * Records that the current command has added a row (count 1) or removed one
  * (count -1).  Call it as the source's row is written, so that each snapshot
@@ -56,9 +62,6 @@ extern void sp_live_record(const SpLive *live, SpLiveRow row, int count);
  * under cycles=error.  For the end of a statement; commit checks as well.
  */
 extern void sp_live_check_cycles(Oid table);
-
-/* Empties every group.  The caller has locked out the source's writers. */
-extern void sp_live_clear(const SpLive *live);
 
 /*
  * Replaces the whole contents, recorded rows included, by rows that come in

@@ -1,0 +1,148 @@
+/*
+ * A view: one state of one group of a live hierarchy, as a base and the
+ * patches on it.  It never changes, and it is the read-only expanded object
+ * that SQL functions get.  Only storing or printing it builds a whole value.
+ *
+ * Views and their pieces are shared, and counted.  Whatever a call here
+ * returns lasts as long as the current memory context, unless it is retained.
+ *
+ * Space: about 3 kB, and the pieces that are not out of line.
+ */
+#ifndef SUCCPOSET_LIVE_VIEW_H
+#define SUCCPOSET_LIVE_VIEW_H
+
+#include "pg/runtime/cache.h"
+#include "pg/runtime/live/table.h"
+
+#include "utils/expandeddatum.h"
+
+#include "patch/patch.h"
+
+/* A base or a patch: its bytes, or a TOAST pointer to them. */
+typedef struct LivePiece LivePiece;
+
+typedef struct LiveLayer
+{
+	LivePiece *piece;
+
+	/* How many recorded rows it and the layers under it hold; 0 if stored. */
+	uint32 end;
+
+	/* For a piece that is out of line, while the view is open. */
+	CacheEntry *entry;
+	uint64 entry_serial;
+
+	SpPatch patch; /* not used by the base */
+} LiveLayer;
+
+typedef struct LiveView
+{
+	ExpandedObjectHeader header;
+	uint64 open_until; /* the cache's last epoch in which "poset" may be used */
+	SpPoset *poset;
+
+	MemoryContextCallback first_reference;
+	uint32 references;
+	uint64 serial;
+	LivePiece *flat; /* the whole value, once it was asked for */
+
+	/* The view of the stored row that this one started from, perhaps itself. */
+	struct LiveView *stored;
+	TransactionId xmin;
+	LivePiece *columns[LIVE_COLUMNS];
+
+	/* The row's patches were not made for its base, as after a restore. */
+	bool is_rebound;
+
+	/* Its base was built with cycles let through, though it refuses them. */
+	bool hides_refusal;
+
+	SpPoset base;       /* if that is not out of line */
+	SpPatched *patched; /* NULL with no patch */
+	int count;
+	LiveLayer layers[FLEXIBLE_ARRAY_MEMBER]; /* the base, then the patches */
+} LiveView;
+
+/* The bytes of all views and pieces, and how many views were flattened. */
+extern uint64 succposet_view_bytes;
+extern int64 succposet_view_flattenings;
+
+/* That of a group with no rows, which reads '{}'. */
+extern LiveView *succposet_view_of_nothing(void);
+extern LiveView *succposet_view_of_row(const LiveRow *row);
+
+/* Did a view start from this version of the row? */
+extern bool succposet_view_is_of(const LiveView *view, const LiveRow *row);
+
+/* An empty base for recorded rows from position "start" on. */
+extern LiveView *succposet_view_afresh(SpOptions options, uint32 start);
+
+/* The lowest "count" layers. */
+extern LiveView *succposet_view_cut(LiveView *view, int count);
+
+/* With one more patch, which sp_patch_make() made for it. */
+extern LiveView *succposet_view_push(LiveView *view, const SpBuffer *patch);
+
+/*
+ * With changes, which reach to position "end" of the recorded rows.  Cycles
+ * are let through.  Amortized time: the changes', times a logarithm.
+ */
+extern LiveView *succposet_view_change(LiveView *view, SpChanges *changes,
+									   uint32 end);
+
+/* Opens a view even if it has no patch.  It lasts like succposet_open()'s. */
+extern SpPatched *succposet_view_patched(LiveView *view, SpPatched *spare);
+
+/*
+ * Builds a stored value from a view and "changes", which may be NULL, as may
+ * "missing" (see sp_patch_make()).  Returns 0 if no row is left.
+ */
+extern Datum succposet_view_build(LiveView *view, SpChanges *changes,
+								  SpOptions options, uint64 *missing);
+
+/* succposet_finish_build(), for builds that a limit should not stop. */
+extern Datum succposet_finish_live_build(MemoryContext outer,
+										 const SpRows *rows,
+										 SpOptions options);
+
+/* Adds the rows of a column's patch to "changes". */
+extern void succposet_patch_changes(Datum patch, SpChanges *changes);
+
+/* A stored value that equals the view, and lasts as long. */
+extern Datum succposet_view_flatten(LiveView *view);
+
+extern LiveView *succposet_view_retain(LiveView *view);
+extern void succposet_view_release(LiveView *view);
+
+/* Releases it when the current memory context ends. */
+extern void succposet_view_release_later(LiveView *view);
+
+extern SpPoset *succposet_view_open_anew(LiveView *view);
+
+/* The result lasts like succposet_open()'s. */
+SP_INLINE SpPoset *
+succposet_view_open(LiveView *view)
+{
+	return likely(succposet_store.epoch <= view->open_until)
+			   ? view->poset
+			   : succposet_view_open_anew(view);
+}
+
+SP_INLINE Datum
+succposet_view_datum(LiveView *view)
+{
+	return EOHPGetRODatum(&view->header);
+}
+
+/* DatumGetEOHP(), in line. */
+SP_INLINE LiveView *
+succposet_view_of_datum(Datum value)
+{
+	varatt_expanded pointer;
+
+	memcpy(&pointer, VARDATA_EXTERNAL(DatumGetPointer(value)),
+		   sizeof(pointer));
+	return (LiveView *) pointer.eohptr;
+}
+
+#endif
