@@ -9,11 +9,23 @@ SET enable_bitmapscan = off;
 SET jit = off;
 
 -- The lines of a plan that say how "item" is read, alike in every version.
+-- Of a choice they show the first way, which lists keys.
 CREATE FUNCTION plan(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
 DECLARE
 	line text;
+	depth int;
+	ways_at int;
+	way int := 0;
 BEGIN
 	FOR line IN EXECUTE 'EXPLAIN (COSTS OFF) ' || query LOOP
+		depth := length(substring(line FROM '^ *'));
+		IF line ~ 'Ways:' OR depth < ways_at THEN
+			ways_at := CASE WHEN line ~ 'Ways:' THEN depth END;
+			way := 0;
+		ELSIF depth = ways_at AND line ~ '^ *->' THEN
+			way := way + 1;
+		END IF;
+		CONTINUE WHEN way > 1 OR line ~ 'One-Time Filter' AND way = 1;
 		CONTINUE WHEN line !~ 'Index Cond|Filter|Seq Scan on item';
 		line := regexp_replace(line, '\(InitPlan \d+\)\.col1|\$\d+', '$n', 'g');
 		RETURN NEXT regexp_replace(line, '^[ >-]*', '');

@@ -5,6 +5,9 @@ SET search_path = planner_estimates, public;
 SET max_parallel_workers_per_gather = 0;
 SET jit = off;
 
+-- With no choice at run time, the plan shows what the estimate has decided.
+SET succposet.enable_choice = off;
+
 CREATE FUNCTION estimate(query text) RETURNS float8 LANGUAGE plpgsql AS $$
 DECLARE
 	plan json;

@@ -84,8 +84,6 @@ CREATE TABLE query (number serial, text text);
 INSERT INTO query (text) VALUES
 	('SELECT count(*) FROM item, stored WHERE p @< ARRAY[1, big]'),
 	('SELECT item.ctid, item.tableoid, big / 2 FROM item, stored WHERE p @< ARRAY[1, big] AND copy = 2'),
-	('SELECT item FROM item WHERE big > -33 AND (TABLE one) @< ARRAY[1, big] AND big <= (SELECT 172)'),
-	('SELECT item FROM item, stored WHERE p @< ARRAY[3, big] AND big IS NOT NULL AND big < 0'),
 	('SELECT item FROM item, stored WHERE succposet_has_path(p, 1, big)'),
 	('SELECT item FROM item, stored WHERE succposet_any_precedes(p, ARRAY[1, 3], big)'),
 	('SELECT n, ARRAY(SELECT total + big FROM item WHERE (TABLE one) @< ARRAY[1, big] AND big > n
@@ -100,6 +98,15 @@ RESET enable_bitmapscan;
 SET enable_indexscan = off;
 SELECT number, compare(text) FROM query ORDER BY number;
 RESET enable_indexscan;
+
+-- Beside a range, and with no choice above that would rather test its rows.
+SET succposet.enable_choice = off;
+SET enable_bitmapscan = off;
+SELECT compare(query)
+FROM (VALUES ('SELECT item FROM item WHERE big > -33 AND (TABLE one) @< ARRAY[1, big]'),
+	('SELECT item FROM item WHERE (TABLE one) @< ARRAY[1, big] AND big <= (SELECT 172)'),
+	('SELECT item FROM item, stored WHERE p @< ARRAY[3, big] AND big IS NOT NULL AND big < 0')) AS v (query);
+RESET succposet.enable_choice;
 
 -- An earlier column may have a condition.  A later one, or another list, may not.
 SET enable_bitmapscan = off;

@@ -4,6 +4,7 @@
 #include "pg/runtime/compat.h"
 
 #include "pg/maintain/live/store.h"
+#include "pg/planner/choice.h"
 #include "pg/planner/copies.h"
 #include "pg/planner/pointers.h"
 #include "pg/planner/runs.h"
@@ -28,5 +29,6 @@ _PG_init(void)
 	succposet_copies_init();
 	succposet_pointers_init();
 	succposet_runs_init();
+	succposet_choice_init();
 	succposet_set_scan_init();
 }

@@ -76,6 +76,19 @@ succposet_find_nodes(SpPoset *poset, const KeyArray *keys, SpVector *nodes)
 	}
 }
 
+void
+succposet_find_starts(SpPoset *poset, Datum start, const KeyType *type,
+					  SpVector *nodes)
+{
+	KeyArray keys = {.count = 1, .datums = &start, .nulls = &(bool){false}};
+
+	if (type != NULL)
+		keys.type = *type;
+	else
+		keys = succposet_key_array(start, InvalidOid);
+	succposet_find_nodes(poset, &keys, nodes);
+}
+
 /* Has planner/simplify.c marked an argument as the same all through a query?
  */
 static bool

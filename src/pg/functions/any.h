@@ -10,4 +10,8 @@
 extern void succposet_find_nodes(SpPoset *poset, const KeyArray *keys,
 								 SpVector *nodes);
 
+/* The same for one key of "type", or if that is NULL for an array of keys. */
+extern void succposet_find_starts(SpPoset *poset, Datum start,
+								  const KeyType *type, SpVector *nodes);
+
 #endif

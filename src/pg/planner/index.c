@@ -1,16 +1,19 @@
 /*
- * Turns a test of an indexed column into "column = ANY (<keys>)".
+ * Turns a test of an indexed column into a list of keys to look up:
+ * "column = ANY (<keys>)" for a btree, "column && <keys>" for a GIN index.
  *
- * The server takes such a condition for ten keys, and does not notice that it
- * holds an array when it works out the order of a scan.  So it is offered only
- * where we have found it to be both right and worthwhile.
+ * The server would put such a condition into every path on the index, however
+ * few rows the path's other conditions leave.  So it is not told of it while
+ * it makes its own paths, and choice_path.c has it make a second set.
+ *
+ * It also does not notice that the condition holds an array when it works out
+ * the order of a scan, so it gets one only where we have found that right.
  */
 #include "pg/planner/planner.h"
 
-#include <math.h>
-
 #include "access/stratnum.h"
 #include "catalog/pg_am_d.h"
+#include "catalog/pg_operator_d.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
@@ -19,11 +22,12 @@
 #include "optimizer/restrictinfo.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
-#include "utils/spccache.h"
 #include "utils/typcache.h"
 
+#include "pg/runtime/settings.h"
+
 /* Listing a key and descending the index to it, in cpu_operator_cost. */
-#define KEY_COST 120
+#define KEY_COST 60
 
 PG_FUNCTION_INFO_V1(succposet_key_array_support);
 
@@ -37,6 +41,17 @@ static const char *const key_array_names[] = {
 	[SP_DOWN] = "succposet_index_keys_under",
 	[SP_UP] = "succposet_index_keys_over"};
 
+/* The table whose second set of paths is being made, if any. */
+static const RelOptInfo *listed_table;
+
+static bool
+tests_column(PlannerInfo *root, const ReachTest *test, IndexColumn column)
+{
+	return match_index_to_operand(test->key, column.number, column.index) &&
+		   is_pseudo_constant_for_index(root, test->value, column.index) &&
+		   is_pseudo_constant_for_index(root, test->start, column.index);
+}
+
 /* Reads a call as a test of the column against values fixed for a scan. */
 static bool
 read_index_test(PlannerInfo *root, Node *node, IndexColumn column,
@@ -48,14 +63,14 @@ read_index_test(PlannerInfo *root, Node *node, IndexColumn column,
 	if (!IsA(node, FuncExpr) || !succposet_is_deterministic(call->inputcollid))
 		return false;
 	kind = succposet_test_kind(call->funcid);
+	if (column.index->relam == GIN_AM_OID)
+		return succposet_read_array_test(kind, call->args, test) &&
+			   tests_column(root, test, column);
 	for (int key_argument = 1; key_argument <= 2; key_argument++)
 	{
 		if (succposet_read_test(kind, call->args, key_argument, test) &&
-			match_index_to_operand(test->key, column.number, column.index))
-			return is_pseudo_constant_for_index(root, test->value,
-												column.index) &&
-				   is_pseudo_constant_for_index(root, test->start,
-												column.index);
+			tests_column(root, test, column))
+			return true;
 	}
 	return false;
 }
@@ -198,13 +213,21 @@ earlier_columns_are_pinned(PlannerInfo *root, IndexColumn column,
 	return true;
 }
 
+static double
+estimated_keys(PlannerInfo *root, const ReachTest *test)
+{
+	return succposet_estimate_reach(root, test->value, test->start,
+									test->direction)
+		.keys;
+}
+
 /*
  * Does another test of the column list fewer keys?  Given two arrays, a btree
  * may try every pair.  Ties go to ancestors, and then to the first clause.
  */
 static bool
 has_better_rival(PlannerInfo *root, IndexColumn column, List *clauses,
-				 const Node *call, const ReachTest *test, double keys)
+				 const Node *call, const ReachTest *test)
 {
 	bool earlier = true;
 	ListCell *cell;
@@ -212,16 +235,15 @@ has_better_rival(PlannerInfo *root, IndexColumn column, List *clauses,
 	foreach(cell, clauses)
 	{
 		ReachTest rival;
-		double rival_keys;
 
 		if (lfirst(cell) == call)
 			earlier = false;
 		else if (read_index_test(root, lfirst(cell), column, &rival) &&
 				 OidIsValid(key_equality(rival.key, column)))
 		{
-			rival_keys = succposet_estimate_reach(root, rival.value,
-												  rival.start, rival.direction)
-							 .keys;
+			double keys = estimated_keys(root, test);
+			double rival_keys = estimated_keys(root, &rival);
+
 			if (rival_keys < keys)
 				return true;
 			if (rival_keys == keys && (rival.direction == test->direction
@@ -233,132 +255,183 @@ has_better_rival(PlannerInfo *root, IndexColumn column, List *clauses,
 	return false;
 }
 
-/* Would a bitmap scan, costed for all its keys, lose to reading the table? */
-static bool
-scan_is_cheaper(PlannerInfo *root, RelOptInfo *table, Node *key,
-				ReachEstimate reach)
+/* The call that lists a test's keys as an array of "type", or NULL. */
+static Expr *
+make_list(const SupportRequestIndexCondition *request, const ReachTest *test,
+		  Oid type)
 {
-	double pages = Max(table->pages, 1);
-	double rows;
-	double fetched;
-	double random_cost;
-	double sequential_cost;
-	Cost by_index;
+	Oid array_type = get_array_type(type);
+	Oid collation = get_typcollation(type);
+	Oid function = succposet_sibling_function(
+		request->funcid, key_array_names[test->direction],
+		getBaseType(exprType(test->value)), ANYOID, ANYARRAYOID);
+	Const *like;
 
-	if (!enable_seqscan || reach.keys <= ASSUMED_KEYS)
-		return false;
-
-	get_tablespace_page_costs(table->reltablespace, &random_cost,
-							  &sequential_cost);
-	rows = table->tuples *
-		   succposet_key_selectivity(root, key, (int) table->relid, reach);
-	fetched = Min(2 * pages * rows / (2 * pages + rows), pages);
-	by_index = reach.keys * KEY_COST * cpu_operator_cost +
-			   rows * (cpu_index_tuple_cost + 4 * cpu_tuple_cost) +
-			   fetched * (random_cost - (random_cost - sequential_cost) *
-											sqrt(fetched / pages));
-	return by_index >
-		   pages * sequential_cost +
-			   table->tuples * (cpu_tuple_cost + 4 * cpu_operator_cost);
+	if (!succposet_may_call(request->root, function))
+		return NULL;
+	like =
+		makeConst(array_type, -1, collation, -1,
+				  PointerGetDatum(construct_empty_array(type)), false, false);
+	return (Expr *) makeFuncExpr(function, array_type,
+								 list_make3(test->value, test->start, like),
+								 collation, InvalidOid, COERCE_EXPLICIT_CALL);
 }
 
 static Expr *
-make_condition(const SupportRequestIndexCondition *request,
-			   const ReachTest *test, Oid equality, Oid function)
+btree_condition(const SupportRequestIndexCondition *request,
+				IndexColumn column, const ReachTest *test)
 {
-	Oid type = request->index->opcintype[request->indexcol];
-	Oid array_type = get_array_type(type);
-	Oid collation = get_typcollation(type);
-	Const *like =
-		makeConst(array_type, -1, collation, -1,
-				  PointerGetDatum(construct_empty_array(type)), false, false);
-	ScalarArrayOpExpr *condition = makeNode(ScalarArrayOpExpr);
+	PlannerInfo *root = request->root;
+	Oid equality = key_equality(test->key, column);
+	ScalarArrayOpExpr *condition;
+	Relids tables;
+	List *clauses;
+	Expr *list;
 
+	if (!OidIsValid(equality) ||
+		!succposet_may_call(root, get_opcode(equality)))
+		return NULL;
+	tables = pull_varnos(root, request->node);
+	clauses = companions(root, column, tables);
+	if (!earlier_columns_are_pinned(root, column, tables) ||
+		is_pinned(root, column, clauses, true) ||
+		has_better_rival(root, column, clauses, request->node, test))
+		return NULL;
+	list = make_list(request, test, column.index->opcintype[column.number]);
+	if (list == NULL)
+		return NULL;
+
+	condition = makeNode(ScalarArrayOpExpr);
 	condition->opno = equality;
 	condition->opfuncid = get_opcode(equality);
 	condition->useOr = true;
 	condition->inputcollid = request->indexcollation;
-	condition->args = list_make2(
-		test->key, makeFuncExpr(function, array_type,
-								list_make3(test->value, test->start, like),
-								collation, InvalidOid, COERCE_EXPLICIT_CALL));
+	condition->args = list_make2(test->key, list);
 	condition->location = -1;
 	return (Expr *) condition;
+}
+
+/*
+ * Items of a domain are looked up as its base type.  The operator would refuse
+ * that pair, but is never called: a bitmap scan checks the test itself.
+ */
+static Expr *
+gin_condition(const SupportRequestIndexCondition *request,
+			  const ReachTest *test)
+{
+	Oid item = get_base_element_type(exprType(test->key));
+	KeyType type;
+	Expr *list;
+
+	if (!succposet_enable_gin || !OidIsValid(item) ||
+		!succposet_is_key_type(item, &type) ||
+		!op_in_opfamily(OID_ARRAY_OVERLAP_OP, request->opfamily) ||
+		!succposet_is_deterministic(request->indexcollation))
+		return NULL;
+	list = make_list(request, test, getBaseType(item));
+	if (list == NULL)
+		return NULL;
+	return make_opclause(OID_ARRAY_OVERLAP_OP, BOOLOID, false,
+						 (Expr *) test->key, list, InvalidOid,
+						 request->indexcollation);
 }
 
 List *
 succposet_index_condition(SupportRequestIndexCondition *request)
 {
-	PlannerInfo *root = request->root;
 	IndexColumn column = {request->index, request->indexcol};
 	ReachTest test;
-	ReachEstimate reach;
-	Oid equality;
-	Oid function;
-	Relids tables;
-	List *clauses;
+	Expr *condition;
 
-	if (!read_index_test(root, request->node, column, &test))
+	if (column.index->rel != listed_table ||
+		!read_index_test(request->root, request->node, column, &test))
 		return NIL;
-	equality = key_equality(test.key, column);
-	function = succposet_sibling_function(
-		request->funcid, key_array_names[test.direction],
-		getBaseType(exprType(test.value)), ANYOID, ANYARRAYOID);
-	if (!OidIsValid(equality) || !succposet_may_call(root, function) ||
-		!succposet_may_call(root, get_opcode(equality)))
-		return NIL;
-
-	tables = pull_varnos(root, request->node);
-	clauses = companions(root, column, tables);
-	if (!earlier_columns_are_pinned(root, column, tables) ||
-		is_pinned(root, column, clauses, true))
-		return NIL;
-
-	reach =
-		succposet_estimate_reach(root, test.value, test.start, test.direction);
-	if (scan_is_cheaper(root, column.index->rel, test.key, reach) ||
-		has_better_rival(root, column, clauses, request->node, &test,
-						 reach.keys))
-		return NIL;
-
+	condition = column.index->relam == GIN_AM_OID
+					? gin_condition(request, &test)
+					: btree_condition(request, column, &test);
 	request->lossy = succposet_test_kind(request->funcid) == TEST_HAS_PATH;
-	return list_make1(make_condition(request, &test, equality, function));
+	return condition != NULL ? list_make1(condition) : NIL;
 }
 
-double
-succposet_keys_listed(PlannerInfo *root, Node *array)
+List *
+succposet_paths_with_lists(PlannerInfo *root, RelOptInfo *table)
+{
+	const RelOptInfo *outer = listed_table;
+	List *own = table->pathlist;
+	List *own_partial = table->partial_pathlist;
+	List *made;
+
+	table->pathlist = table->partial_pathlist = NIL;
+	listed_table = table;
+	PG_TRY();
+	{
+		create_index_paths(root, table);
+	}
+	PG_FINALLY();
+	{
+		listed_table = outer;
+	}
+	PG_END_TRY();
+	made = table->pathlist;
+	table->pathlist = own;
+	table->partial_pathlist = own_partial;
+	return made;
+}
+
+/* Reads a call of index_keys.c, but for the key.  False for anything else. */
+static bool
+read_key_array(const Node *array, ReachTest *test)
 {
 	const FuncExpr *call = (const FuncExpr *) array;
 	FmgrInfo function;
 
 	if (!IsA(array, FuncExpr))
-		return 0;
+		return false;
 	fmgr_info(call->funcid, &function);
 	if (function.fn_addr != succposet_index_keys_under &&
 		function.fn_addr != succposet_index_keys_over)
-		return 0;
-	return succposet_estimate_reach(
-			   root, linitial(call->args), lsecond(call->args),
-			   function.fn_addr == succposet_index_keys_under ? SP_DOWN
-															  : SP_UP)
-		.keys;
+		return false;
+	test->value = linitial(call->args);
+	test->start = lsecond(call->args);
+	test->direction =
+		function.fn_addr == succposet_index_keys_under ? SP_DOWN : SP_UP;
+	return true;
+}
+
+bool
+succposet_read_list(const IndexClause *clause, ReachTest *test)
+{
+	Expr *condition = linitial_node(RestrictInfo, clause->indexquals)->clause;
+	List *sides;
+
+	if (!IsA(clause->rinfo->clause, FuncExpr))
+		return false;
+	if (IsA(condition, ScalarArrayOpExpr))
+		sides = ((ScalarArrayOpExpr *) condition)->args;
+	else if (IsA(condition, OpExpr))
+		sides = ((OpExpr *) condition)->args;
+	else
+		return false;
+	test->key = linitial(sides);
+	return read_key_array(llast(sides), test);
 }
 
 /*
- * Charges the array of keys for the descents that the server does not count,
- * so that the index competes fairly with other indexes and other joins.
+ * The server takes any list for ten keys.  This charges it for the descents to
+ * the others, so that the shorter of two lists is preferred.
  */
 Datum
 succposet_key_array_support(PG_FUNCTION_ARGS)
 {
 	SupportRequestCost *request = (SupportRequestCost *) PG_GETARG_POINTER(0);
+	ReachTest test;
 	double keys;
 
 	if (!IsA(request, SupportRequestCost) || request->root == NULL ||
-		request->node == NULL)
+		request->node == NULL || !read_key_array(request->node, &test))
 		PG_RETURN_POINTER(NULL);
 
-	keys = succposet_keys_listed(request->root, request->node);
+	keys = estimated_keys(request->root, &test);
 	request->startup = 0;
 	request->per_tuple =
 		(keys + Max(keys - ASSUMED_KEYS, 0) * KEY_COST) * cpu_operator_cost;

@@ -100,21 +100,8 @@ key_array(FunctionCallInfo fcinfo, SpDirection direction)
 	ArrayType *array;
 
 	succposet_check_key_type(call->result, poset->keys.type);
-	if (call->start_is_array)
-	{
-		KeyArray given =
-			succposet_key_array(PG_GETARG_DATUM(1), PG_GET_COLLATION());
-
-		succposet_find_nodes(poset, &given, &starts);
-	}
-	else
-	{
-		uint32 start = succposet_find(poset, PG_GETARG_DATUM(1), call->start);
-
-		if (start != SP_NONE)
-			sp_vector_add(&starts, sp_poset_node(poset, start));
-	}
-
+	succposet_find_starts(poset, PG_GETARG_DATUM(1),
+						  call->start_is_array ? NULL : &call->start, &starts);
 	if (starts.count > 0)
 	{
 		sp_reach_start(&reach, poset, starts.items, starts.count, direction,

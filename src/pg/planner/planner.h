@@ -3,11 +3,14 @@
  *
  *	recognize.c	 tells which test a call is
  *	simplify.c	 p @< ARRAY[a, b]  becomes  succposet_precedes(p, a, b)
- *	index.c		 which becomes  b = ANY (<the keys under a>)  on a btree
+ *	index.c		 which becomes  b = ANY (<the keys under a>)  on a btree,
+ *				 or for an array  b && <those keys>  on a GIN index
  *	index_keys.c makes those keys when the scan starts
+ *	choice_*.c	 choose at run time between that and testing each row
  *	runs_*.c	 look up consecutive keys as one range
  *	analyze.c	 records which keys have the most under and over them
  *	estimate.c	 reads that, or a constant value itself
+ *	spread.c	 tells how a column's rows are spread over its keys
  *	origin.c	 finds the column that a value comes from
  *	copies.c	 keeps a plan from copying a value again and again
  *	support.c	 is what the server calls
@@ -61,6 +64,13 @@ extern TestKind succposet_test_kind(Oid function);
 extern bool succposet_read_test(TestKind kind, List *args, int key_argument,
 								ReachTest *test);
 
+/* Reads a test with its array as the key: any item may be the one reached. */
+extern bool succposet_read_array_test(TestKind kind, List *args,
+									  ReachTest *test);
+
+/* Is this a test that an index might serve, or an AND or OR with one in it? */
+extern bool succposet_holds_test(Node *clause);
+
 /* The function of three arguments in the schema of "sibling", if any. */
 extern Oid succposet_sibling_function(Oid sibling, const char *name, Oid first,
 									  Oid second, Oid third);
@@ -78,8 +88,15 @@ extern Node *succposet_simplify(SupportRequestSimplify *request);
 /* index.c */
 extern List *succposet_index_condition(SupportRequestIndexCondition *request);
 
-/* About how many keys an array of index_keys.c has; 0 for any other. */
-extern double succposet_keys_listed(PlannerInfo *root, Node *array);
+/*
+ * Makes a table's index paths anew, this time with conditions that list keys.
+ * Returns them, whether they have such a condition or not, and leaves the
+ * table's own paths as they are.
+ */
+extern List *succposet_paths_with_lists(PlannerInfo *root, RelOptInfo *table);
+
+/* Reads an index clause that lists keys.  False for any other. */
+extern bool succposet_read_list(const IndexClause *clause, ReachTest *test);
 
 /* index_keys.c */
 extern PGDLLEXPORT Datum succposet_index_keys_under(PG_FUNCTION_ARGS);

@@ -3,8 +3,10 @@
  */
 #include "pg/planner/planner.h"
 
+#include "access/transam.h"
 #include "catalog/pg_proc.h"
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/planmain.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
@@ -44,6 +46,38 @@ succposet_read_test(TestKind kind, List *args, int key_argument,
 	test->start = list_nth(args, 3 - key_argument);
 	test->direction = key_argument == 2 ? SP_DOWN : SP_UP;
 	return true;
+}
+
+bool
+succposet_read_array_test(TestKind kind, List *args, ReachTest *test)
+{
+	return (kind == TEST_ANY_PRECEDES || kind == TEST_PRECEDES_ANY) &&
+		   succposet_read_test(TEST_PRECEDES, args,
+							   kind == TEST_ANY_PRECEDES ? 1 : 2, test);
+}
+
+/* Every clause of every query comes here, so the catalog is asked last. */
+bool
+succposet_holds_test(Node *clause)
+{
+	const FuncExpr *call;
+	ListCell *cell;
+
+	if (IsA(clause, RestrictInfo))
+		clause = (Node *) ((RestrictInfo *) clause)->clause;
+	if (is_andclause(clause) || is_orclause(clause))
+	{
+		foreach(cell, ((BoolExpr *) clause)->args)
+		{
+			if (succposet_holds_test(lfirst(cell)))
+				return true;
+		}
+		return false;
+	}
+	call = (const FuncExpr *) clause;
+	return IsA(clause, FuncExpr) && call->funcid >= FirstNormalObjectId &&
+		   list_length(call->args) == 3 &&
+		   succposet_test_kind(call->funcid) != TEST_OTHER;
 }
 
 /* By the exact signature, so that nothing else in the schema can stand in. */

@@ -17,6 +17,7 @@
 #include "pg/runtime/compat.h"
 
 #include "nodes/extensible.h"
+#include "nodes/pathnodes.h"
 
 /* The keys must come sorted, which index_keys.c does for 8-byte datums. */
 #define SCANS_RUNS (PG_VERSION_NUM < 170000 && SIZEOF_DATUM == 8)
@@ -34,7 +35,9 @@ typedef enum RunsField
 
 extern const CustomScanMethods succposet_runs_methods;
 
-/* Offers the scan to the planner from now on, where SCANS_RUNS. */
+/* Puts the scan over a path that lists keys, if it would gain from that. */
+extern Path *succposet_with_runs(PlannerInfo *root, Path *path);
+
 extern void succposet_runs_init(void);
 
 #endif

@@ -6,7 +6,6 @@
 #if SCANS_RUNS
 
 #include "access/stratnum.h"
-#include "optimizer/paths.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -15,8 +14,6 @@
 
 /* With fewer, planning and starting another node costs what it saves. */
 #define FEWEST_KEYS 100
-
-static set_rel_pathlist_hook_type next_pathlist;
 
 /* The one index that a path reads, or NULL. */
 static IndexPath *
@@ -33,16 +30,20 @@ is_integer(Oid type)
 	return type == INT2OID || type == INT4OID || type == INT8OID;
 }
 
-/* Did index.c make this clause, and for many integers? */
+/* Did index.c make this clause, and for what may be many integers? */
 static bool
 lists_many_integers(PlannerInfo *root, const IndexOptInfo *index,
-					const IndexClause *clause, const Expr *condition)
+					const IndexClause *clause)
 {
-	return IsA(clause->rinfo->clause, FuncExpr) &&
-		   is_integer(index->opcintype[clause->indexcol]) &&
-		   succposet_keys_listed(
-			   root, lsecond(((const ScalarArrayOpExpr *) condition)->args)) >=
-			   FEWEST_KEYS;
+	ReachTest test;
+
+	if (!is_integer(index->opcintype[clause->indexcol]) ||
+		!succposet_read_list(clause, &test))
+		return false;
+	return (!IsA(test.start, Const) && test.direction == SP_DOWN) ||
+		   succposet_estimate_reach(root, test.value, test.start,
+									test.direction)
+				   .keys >= FEWEST_KEYS;
 }
 
 /*
@@ -72,7 +73,7 @@ fields_for(PlannerInfo *root, const IndexPath *path)
 			Expr *condition = lfirst_node(RestrictInfo, cell)->clause;
 
 			if (IsA(condition, ScalarArrayOpExpr) && column < 0 &&
-				lists_many_integers(root, index, clause, condition))
+				lists_many_integers(root, index, clause))
 			{
 				column = clause->indexcol;
 				place = conditions;
@@ -119,12 +120,10 @@ plan_runs(PlannerInfo *root, RelOptInfo *table, CustomPath *path,
 }
 
 static Path *
-make_runs_path(const Path *below, List *fields)
+make_runs_path(Path *below, List *fields)
 {
 	static const CustomPathMethods methods = {.CustomName = RUNS_SCAN_NAME,
 											  .PlanCustomPath = plan_runs};
-	Size size =
-		IsA(below, IndexPath) ? sizeof(IndexPath) : sizeof(BitmapHeapPath);
 	CustomPath *path = makeNode(CustomPath);
 
 	path->path = *below;
@@ -133,9 +132,7 @@ make_runs_path(const Path *below, List *fields)
 	path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
 	if (IsA(below, IndexPath))
 		path->flags |= CUSTOMPATH_SUPPORT_BACKWARD_SCAN;
-
-	/* add_path() may free the original. */
-	path->custom_paths = list_make1(memcpy(palloc(size), below, size));
+	path->custom_paths = list_make1(below);
 	path->custom_private = fields;
 	path->methods = &methods;
 	return &path->path;
@@ -147,11 +144,11 @@ make_runs_path(const Path *below, List *fields)
  * which the scan below does not pass on.
  */
 static bool
-yields_columns(const RelOptInfo *table)
+yields_columns(const Path *path)
 {
 	ListCell *cell;
 
-	foreach(cell, table->reltarget->exprs)
+	foreach(cell, path->pathtarget->exprs)
 	{
 		const Node *target = lfirst(cell);
 
@@ -162,41 +159,30 @@ yields_columns(const RelOptInfo *table)
 	return true;
 }
 
-/*
- * Each new path goes before its original and has the same cost, so it wins
- * their tie.  It cannot go back to a mark, so a merge join materializes it.
- * The original stays for reparameterize_path(), which knows no custom path.
- */
-static void
-offer_runs(PlannerInfo *root, RelOptInfo *table, Index number,
-		   RangeTblEntry *entry)
-{
-	/* A pseudoconstant clause would put a Result between the two scans. */
-	bool applies = succposet_enable_runs && !root->hasPseudoConstantQuals &&
-				   yields_columns(table);
-
-	for (int i = 0; applies && i < list_length(table->pathlist); i++)
-	{
-		Path *path = list_nth(table->pathlist, i);
-		IndexPath *index = index_of(path);
-		List *fields = index != NULL ? fields_for(root, index) : NIL;
-
-		if (fields != NIL)
-			table->pathlist = list_insert_nth(table->pathlist, i++,
-											  make_runs_path(path, fields));
-	}
-	if (next_pathlist != NULL)
-		next_pathlist(root, table, number, entry);
-}
-
 #endif
+
+Path *
+succposet_with_runs(PlannerInfo *root, Path *path)
+{
+#if SCANS_RUNS
+	IndexPath *index = index_of(path);
+	List *fields;
+
+	/* A pseudoconstant clause would put a Result between the two scans. */
+	if (!succposet_enable_runs || root->hasPseudoConstantQuals ||
+		index == NULL || !yields_columns(path))
+		return path;
+	fields = fields_for(root, index);
+	if (fields != NIL)
+		return make_runs_path(path, fields);
+#endif
+	return path;
+}
 
 void
 succposet_runs_init(void)
 {
 #if SCANS_RUNS
 	RegisterCustomScanMethods(&succposet_runs_methods);
-	next_pathlist = set_rel_pathlist_hook;
-	set_rel_pathlist_hook = offer_runs;
 #endif
 }

@@ -75,8 +75,13 @@ strip_casts(Node *node, Node *other, bool is_second)
 		if (IsA(each, RelabelType) && is_plain_text(node) &&
 			is_plain_text((Node *) cast->arg) && is_plain_text(other))
 			return (Node *) cast->arg;
-		each = before_widening(each);
-		if (each != NULL && IsA(each, CaseTestExpr))
+
+		/* Otherwise the items' cast goes if it would go from a single key. */
+		each = strip_casts(each, other, is_second);
+		if (IsA(each, RelabelType) &&
+			key_base_type(each) == key_base_type((Node *) cast->arg))
+			each = (Node *) ((RelabelType *) each)->arg;
+		if (IsA(each, CaseTestExpr))
 			return (Node *) cast->arg;
 	}
 	else if (IsA(node, FuncExpr) && is_second)

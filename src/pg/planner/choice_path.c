@@ -1,0 +1,571 @@
+/*
+ * Offers the planner the scans that list keys, each as a choice; see choice.h.
+ */
+#include "pg/planner/choice.h"
+
+#include <math.h>
+
+#include "access/sysattr.h"
+#include "executor/executor.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+#include "optimizer/tlist.h"
+
+#include "pg/planner/choice_goal.h"
+#include "pg/planner/runs.h"
+#include "pg/runtime/settings.h"
+
+/* A choice costs at most this share of what it replaces, so that it wins. */
+#define DISCOUNT 0.98
+
+/* A table, with the columns of some others at hand as parameters. */
+typedef struct Offer
+{
+	PlannerInfo *root;
+	RelOptInfo *table;
+	Relids outer;
+	List *listing; /* the paths that list keys */
+	List *testing; /* the server's own */
+	PathTarget *columns;
+	ScanGoal goal; /* all zero if there is none */
+
+	/* Set from the scan of all rows, in any order. */
+	Cost startup_cost;
+	Cost total_cost;
+	bool is_cautious;
+} Offer;
+
+static set_rel_pathlist_hook_type next_pathlist;
+
+static bool
+is_disabled(const Path *path)
+{
+#if PG_VERSION_NUM >= 180000
+	return path->disabled_nodes > 0;
+#else
+	return path->startup_cost >= disable_cost;
+#endif
+}
+
+/*
+ * The scans below yield plain columns, and the choice computes the rest.  So
+ * nothing is computed twice, nor for a row that a walk has held back.
+ */
+static PathTarget *
+columns_of(const RelOptInfo *table)
+{
+	PathTarget *columns = create_empty_pathtarget();
+	ListCell *cell;
+
+	foreach(cell, pull_var_clause((Node *) table->reltarget->exprs,
+								  PVC_RECURSE_PLACEHOLDERS))
+	{
+		if (lfirst_node(Var, cell)->varno == (int) table->relid)
+			add_new_column_to_pathtarget(columns, lfirst(cell));
+	}
+	columns->width = table->reltarget->width;
+	return columns;
+}
+
+/* The cheapest of some paths that can serve the offer in an order, or NULL. */
+static Path *
+cheapest(const Offer *offer, List *paths, List *order, bool must_stream)
+{
+	Path *best = NULL;
+	ListCell *cell;
+
+	foreach(cell, paths)
+	{
+		Path *path = lfirst(cell);
+		bool streams = IsA(path, IndexPath) || path->pathtype == T_SeqScan;
+
+		if ((streams || (IsA(path, BitmapHeapPath) && !must_stream)) &&
+			bms_is_subset(PATH_REQ_OUTER(path), offer->outer) &&
+			pathkeys_contained_in(order, path->pathkeys) &&
+			(best == NULL || compare_path_costs(path, best, TOTAL_COST) < 0))
+			best = path;
+	}
+	return best;
+}
+
+/* A path to stand below a choice.  It is a copy, as add_path() frees paths. */
+static Path *
+make_child(const Offer *offer, Path *path, PathTarget *columns, List *order)
+{
+	Size size = IsA(path, IndexPath)        ? sizeof(IndexPath)
+				: IsA(path, BitmapHeapPath) ? sizeof(BitmapHeapPath)
+											: sizeof(Path);
+
+	if (bms_equal(PATH_REQ_OUTER(path), offer->outer))
+		path = memcpy(palloc(size), path, size);
+	else
+		path = reparameterize_path(offer->root, path, offer->outer, 1);
+	path->pathtarget = columns;
+	path = succposet_with_runs(offer->root, path);
+	if (pathkeys_contained_in(order, path->pathkeys))
+		return path;
+	return (Path *) create_sort_path(offer->root, offer->table, path, order,
+									 offer->root->limit_tuples);
+}
+
+static double
+count_candidates(const Offer *offer, const Path *path)
+{
+	List *others = NIL;
+	ListCell *cell;
+
+	foreach(cell, list_concat_copy(offer->table->baserestrictinfo,
+								   path->param_info != NULL
+									   ? path->param_info->ppi_clauses
+									   : NIL))
+	{
+		if (!succposet_holds_test(lfirst(cell)))
+			others = lappend(others, lfirst(cell));
+	}
+	return offer->table->tuples *
+		   clauselist_selectivity(offer->root, others,
+								  (int) offer->table->relid, JOIN_INNER, NULL);
+}
+
+/* Estimates a path's lists.  Returns whether each start was seen. */
+static bool
+estimate_lists(PlannerInfo *root, const Choice *choice, Path *path,
+			   ListSize *sizes)
+{
+	bool is_seen = true;
+	ListCell *cell;
+
+	foreach(cell, succposet_lists_in(path))
+	{
+		const ReachTest *test = lfirst(cell);
+		int i = foreach_current_index(cell);
+		ReachEstimate reach = succposet_estimate_reach(
+			root, test->value, test->start, test->direction);
+		KeySpread evenly = choice->lists[i].spread;
+
+		evenly.common = 0;
+		sizes[i].keys = reach.keys;
+		sizes[i].hits = succposet_spread_hits(
+			&evenly, reach.keys,
+			reach.fraction > 0 ? reach.keys / reach.fraction : 0);
+		is_seen &= IsA(test->start, Const) && reach.elements > 0;
+	}
+	return is_seen;
+}
+
+/* The server has costed the keys, but the rows of only ten of them. */
+static Cost
+listing_cost(const Choice *choice, const Path *path, const ListSize *sizes)
+{
+	ListSize costed[MOST_LISTS];
+
+	for (int i = 0; i < choice->list_count; i++)
+		costed[i] = (ListSize){sizes[i].keys, sizes[i].hits * ASSUMED_KEYS /
+												  Max(sizes[i].keys, 1)};
+	return path->total_cost +
+		   Max(succposet_way_work(choice, WAY_LISTING, sizes, INFINITY) -
+				   succposet_way_work(choice, WAY_LISTING, costed, INFINITY),
+			   0);
+}
+
+/*
+ * One start may prove large, so its estimate must not talk the planner out of
+ * a join that looks the table's rows up one by one, or that stops early.  Many
+ * starts, as from the rows of another table, come out near their average.
+ */
+static bool
+needs_caution(const Offer *offer)
+{
+	int other = -1;
+	ListCell *cell;
+
+	while ((other = bms_next_member(offer->outer, other)) >= 0)
+	{
+		const RelOptInfo *table = offer->root->simple_rel_array[other];
+
+		if (table != NULL && table->rows > 1)
+			return false;
+	}
+	foreach(cell, offer->testing)
+	{
+		if (!bms_is_subset(PATH_REQ_OUTER((Path *) lfirst(cell)),
+						   offer->outer))
+			return true;
+	}
+	return offer->goal.is_shared;
+}
+
+/* What testing costs, with the help of parallel workers if that is less. */
+static Cost
+cautious_cost(const Offer *offer, const Path *testing)
+{
+	const List *partial = offer->table->partial_pathlist;
+
+	if (partial == NIL)
+		return testing->total_cost;
+	return Min(testing->total_cost,
+			   ((Path *) linitial(partial))->total_cost + parallel_setup_cost);
+}
+
+/*
+ * The scans below test the clauses.  The lists are read from the path only
+ * now, since a join of partitions may have changed the tables that they name.
+ */
+static Plan *
+plan_choice(PlannerInfo *root, RelOptInfo *table, CustomPath *path,
+			List *targets, List *clauses, List *children)
+{
+	CustomScan *plan = makeNode(CustomScan);
+	Path *listing = linitial(path->custom_paths);
+	bool goes_back = true;
+	ListCell *cell;
+
+	plan->scan.plan.targetlist = targets;
+	plan->scan.scanrelid = intVal(linitial(path->custom_private));
+	plan->custom_plans = children;
+	plan->custom_scan_tlist =
+		copyObject(make_tlist_from_pathtarget(listing->pathtarget));
+	foreach(cell, succposet_lists_in(listing))
+	{
+		const ReachTest *test = lfirst(cell);
+
+		plan->custom_exprs = lappend(plan->custom_exprs, test->value);
+		plan->custom_exprs = lappend(plan->custom_exprs, test->start);
+	}
+	plan->custom_exprs = copyObject(
+		list_concat(plan->custom_exprs, lsecond(path->custom_private)));
+	plan->custom_private = lthird(path->custom_private);
+	foreach(cell, children)
+		goes_back &= ExecSupportsBackwardScan(lfirst(cell));
+	plan->flags =
+		path->flags | (goes_back ? CUSTOMPATH_SUPPORT_BACKWARD_SCAN : 0);
+	plan->methods = &succposet_choice_methods;
+	return &plan->scan.plan;
+}
+
+const CustomPathMethods succposet_choice_path_methods = {
+	.CustomName = CHOICE_SCAN_NAME, .PlanCustomPath = plan_choice};
+
+static Const *
+pack(const Choice *choice)
+{
+	bytea *bytes = palloc(VARHDRSZ + sizeof(Choice));
+
+	SET_VARSIZE(bytes, VARHDRSZ + sizeof(Choice));
+	memcpy(VARDATA(bytes), choice, sizeof(Choice));
+	return makeConst(BYTEAOID, -1, InvalidOid, -1, PointerGetDatum(bytes),
+					 false, false);
+}
+
+/*
+ * A choice among the paths of the ways, of which the walking one may be NULL.
+ * It has the costs of listing, which the caller corrects.
+ */
+static Path *
+make_choice(const Offer *offer, Path *const *ways, const ScanGoal *goal,
+			Choice *choice)
+{
+	CustomPath *path = makeNode(CustomPath);
+	PathTarget *columns = offer->columns;
+	Index scanned = offer->table->relid;
+	bool sorts = false;
+	bool skips_heap = false;
+	List *common = NIL;
+
+	memset(choice, 0, sizeof(Choice));
+	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
+	{
+		sorts |= !pathkeys_contained_in(goal->order, ways[way]->pathkeys);
+		skips_heap |= ways[way]->pathtype == T_IndexOnlyScan;
+	}
+
+	/* WHERE CURRENT OF asks a scan of a table where its row is. */
+	choice->has_tid_column = sorts && !skips_heap;
+	if (choice->has_tid_column)
+	{
+		columns = copy_pathtarget(columns);
+		add_column_to_pathtarget(
+			columns,
+			(Expr *) makeVar((int) scanned, SelfItemPointerAttributeNumber,
+							 TIDOID, -1, InvalidOid, 0),
+			0);
+	}
+	else if (sorts)
+		scanned = 0;
+
+	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
+	{
+		Path *child;
+
+		if (way == WAY_WALKING && ways[way] == ways[WAY_TESTING])
+		{
+			choice->ways[way] = choice->ways[WAY_TESTING];
+			break;
+		}
+		child = make_child(offer, ways[way], columns, goal->order);
+		common = list_concat(
+			common, succposet_describe_way(offer->root, choice, way, child));
+		if (way == WAY_LISTING)
+			path->path = *child;
+		path->path.parallel_safe &= child->parallel_safe;
+		path->custom_paths = lappend(path->custom_paths, child);
+	}
+	choice->candidates = count_candidates(offer, ways[WAY_LISTING]);
+	choice->must_list =
+		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
+	choice->may_walk = ways[WAY_WALKING] != NULL;
+	choice->is_bounded = choice->may_walk && goal->is_bounded;
+
+	NodeSetTag(path, T_CustomPath);
+	path->path.pathtype = T_CustomScan;
+	path->path.pathtarget = offer->table->reltarget;
+	path->path.param_info = ways[WAY_LISTING]->param_info;
+	path->path.pathkeys = goal->order;
+	path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+	path->custom_private = list_make3(makeInteger((int) scanned),
+									  choice->may_walk ? goal->wanted : NIL,
+									  lcons(pack(choice), common));
+	path->methods = &succposet_choice_path_methods;
+	return &path->path;
+}
+
+/*
+ * Unlike add_path(), this keeps the paths that the new one beats: an Append
+ * may need them with other parameters, which the server cannot give to ours.
+ */
+static void
+insert_path(RelOptInfo *table, Path *path)
+{
+	int place = 0;
+
+	while (place < list_length(table->pathlist) &&
+		   compare_path_costs(list_nth(table->pathlist, place), path,
+							  TOTAL_COST) < 0)
+		place++;
+	table->pathlist = list_insert_nth(table->pathlist, place, path);
+}
+
+/* The scan of all rows, in any order; or NULL if listing cannot win. */
+static Path *
+make_whole_choice(Offer *offer)
+{
+	Path *ways[WAYS] = {cheapest(offer, offer->listing, NIL, false),
+						cheapest(offer, offer->testing, NIL, false)};
+	const Path *testing;
+	ListSize sizes[MOST_LISTS] = {{.keys = 1}};
+	Choice choice;
+	Path *path;
+	bool is_seen;
+
+	if (ways[WAY_LISTING] == NULL || ways[WAY_TESTING] == NULL ||
+		(is_disabled(ways[WAY_LISTING]) && !is_disabled(ways[WAY_TESTING])))
+		return NULL;
+	path = make_choice(offer, ways, &(ScanGoal){0}, &choice);
+	testing = lsecond(((CustomPath *) path)->custom_paths);
+	if (!choice.must_list &&
+		succposet_way_work(&choice, WAY_LISTING, sizes, INFINITY) >
+			succposet_way_work(&choice, WAY_TESTING, sizes, INFINITY))
+		return NULL;
+
+	is_seen = estimate_lists(offer->root, &choice, path, sizes);
+	if (is_seen && !choice.must_list &&
+		succposet_way_work(&choice, WAY_LISTING, sizes, INFINITY) >
+			2 * succposet_way_work(&choice, WAY_TESTING, sizes, INFINITY))
+		return NULL;
+
+	offer->is_cautious = !is_seen && !choice.must_list && needs_caution(offer);
+	path->total_cost = offer->is_cautious
+						   ? DISCOUNT * cautious_cost(offer, testing)
+						   : Min(listing_cost(&choice, path, sizes),
+								 DISCOUNT * testing->total_cost);
+	path->startup_cost = Min(path->startup_cost, path->total_cost);
+	offer->startup_cost = path->startup_cost;
+	offer->total_cost = path->total_cost;
+	return path;
+}
+
+/* The path in the order, unless sorting the cheapest one costs less. */
+static Path *
+ordered_or_sorted(const Offer *offer, List *paths, List *order, Cost *sorting)
+{
+	Path *ordered = cheapest(offer, paths, order, false);
+	Path *any = cheapest(offer, paths, NIL, false);
+	Path sorted;
+
+	if (ordered == any ||
+		!succposet_can_sort(offer->root, offer->table, offer->columns, order))
+		return ordered;
+	sorted = create_sort_path(offer->root, offer->table, any, order,
+							  offer->root->limit_tuples)
+				 ->path;
+	*sorting = sorted.total_cost - any->total_cost;
+	return ordered != NULL &&
+				   compare_path_costs(ordered, &sorted, TOTAL_COST) <= 0
+			   ? ordered
+			   : any;
+}
+
+/* The best path that gives the goal's first rows before it has all. */
+static Path *
+streaming(const Offer *offer, List *paths)
+{
+	Path *path = cheapest(offer, paths, offer->goal.order, true);
+
+	return path != NULL && !is_disabled(path) ? path : NULL;
+}
+
+/* The scan for an order, or for the first rows; or NULL if none is better. */
+static Path *
+make_goal_choice(const Offer *offer)
+{
+	const ScanGoal *goal = &offer->goal;
+	Path *ways[WAYS] = {0};
+	Cost sorting = 0;
+	const Path *rival;
+	Choice choice;
+	Path *path;
+
+	ways[WAY_TESTING] =
+		ordered_or_sorted(offer, offer->testing, goal->order, &sorting);
+	if (goal->wanted != NIL)
+	{
+		ways[WAY_WALKING] = streaming(offer, offer->testing);
+		ways[WAY_LISTING] = streaming(offer, offer->listing);
+	}
+	if (ways[WAY_LISTING] == NULL || goal->order == NIL)
+		ways[WAY_LISTING] =
+			ordered_or_sorted(offer, offer->listing, goal->order, &sorting);
+	if (ways[WAY_LISTING] == NULL || ways[WAY_TESTING] == NULL ||
+		(ways[WAY_WALKING] == NULL &&
+		 (goal->order == NIL ||
+		  !pathkeys_contained_in(goal->order, ways[WAY_LISTING]->pathkeys))))
+		return NULL;
+
+	/* A little dearer than the scan of all rows, and less than sorting that.
+	 */
+	path = make_choice(offer, ways, goal, &choice);
+	rival = llast(((CustomPath *) path)->custom_paths);
+	path->total_cost = offer->total_cost + cpu_operator_cost / 4 +
+					   (sorting < disable_cost ? sorting / 4 : 0);
+
+	/* But a join might read it to the end, and so make a walk a long one. */
+	if (offer->is_cautious || goal->is_shared ||
+		(goal->order != NIL && offer->outer != NULL))
+		path->total_cost = Max(path->total_cost, DISCOUNT * rival->total_cost);
+	path->startup_cost = choice.may_walk
+							 ? Min(rival->startup_cost, offer->startup_cost)
+							 : offer->startup_cost;
+	return path;
+}
+
+static void
+offer_choices(Offer *offer)
+{
+	Path *whole;
+	Path *path;
+
+	offer->goal =
+		succposet_scan_goal(offer->root, offer->table, offer->outer,
+							list_concat_copy(offer->listing, offer->testing));
+	whole = make_whole_choice(offer);
+	if (whole == NULL)
+		return;
+	path = offer->goal.order != NIL || offer->goal.wanted != NIL
+			   ? make_goal_choice(offer)
+			   : NULL;
+	if (path != NULL)
+		insert_path(offer->table, path);
+	if (path == NULL || !offer->goal.is_certain)
+		insert_path(offer->table, whole);
+}
+
+/* Without choices, a list competes by its estimate as any other path does. */
+static void
+offer_plainly(PlannerInfo *root, Path *path)
+{
+	Choice choice = {.candidates = path->rows};
+	ListSize sizes[MOST_LISTS];
+
+	succposet_describe_way(root, &choice, WAY_LISTING, path);
+	estimate_lists(root, &choice, path, sizes);
+	path->total_cost = listing_cost(&choice, path, sizes);
+	add_path(path->parent, succposet_with_runs(root, path));
+}
+
+static bool
+any_holds_test(List *clauses)
+{
+	ListCell *cell;
+
+	foreach(cell, clauses)
+	{
+		if (succposet_holds_test(lfirst(cell)))
+			return true;
+	}
+	return false;
+}
+
+static void
+offer_lists(PlannerInfo *root, RelOptInfo *table)
+{
+	List *testing = list_copy(table->pathlist);
+	List *listing = NIL;
+	ListCell *cell;
+
+	foreach(cell, succposet_paths_with_lists(root, table))
+	{
+		if (succposet_lists_in(lfirst(cell)) == NIL)
+			continue;
+		if (succposet_enable_choice)
+			listing = lappend(listing, lfirst(cell));
+		else
+			offer_plainly(root, lfirst(cell));
+	}
+
+	/* One offer for each set of other tables. */
+	while (listing != NIL)
+	{
+		Offer offer = {.root = root,
+					   .table = table,
+					   .outer = PATH_REQ_OUTER((Path *) linitial(listing)),
+					   .testing = testing,
+					   .columns = columns_of(table)};
+
+		foreach(cell, listing)
+		{
+			Path *path = lfirst(cell);
+
+			if (bms_equal(PATH_REQ_OUTER(path), offer.outer))
+			{
+				offer.listing = lappend(offer.listing, path);
+				listing = foreach_delete_current(listing, cell);
+			}
+		}
+		offer_choices(&offer);
+	}
+}
+
+static void
+examine_table(PlannerInfo *root, RelOptInfo *table, Index number,
+			  RangeTblEntry *entry)
+{
+	if (table->indexlist != NIL && !entry->inh && entry->tablesample == NULL &&
+		(any_holds_test(table->baserestrictinfo) ||
+		 any_holds_test(table->joininfo)) &&
+		!IS_DUMMY_REL(table))
+		offer_lists(root, table);
+	if (next_pathlist != NULL)
+		next_pathlist(root, table, number, entry);
+}
+
+void
+succposet_choice_init(void)
+{
+	RegisterCustomScanMethods(&succposet_choice_methods);
+	next_pathlist = set_rel_pathlist_hook;
+	set_rel_pathlist_hook = examine_table;
+}
