@@ -20,10 +20,10 @@
 #include "utils/snapmgr.h"
 
 #include "pg/maintain/install.h"
-#include "pg/maintain/lock.h"
-#include "pg/maintain/note.h"
+#include "pg/maintain/columns/lock.h"
+#include "pg/maintain/columns/note.h"
 #include "pg/maintain/pending.h"
-#include "pg/maintain/rebuild.h"
+#include "pg/maintain/columns/rebuild.h"
 #include "pg/maintain/watch.h"
 
 /* For each set-up that a table is part of, one of its row triggers there. */

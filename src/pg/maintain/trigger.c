@@ -10,10 +10,10 @@
 #include "utils/guc.h"
 #include "utils/rel.h"
 
-#include "pg/maintain/note.h"
+#include "pg/maintain/columns/note.h"
 #include "pg/maintain/pending.h"
-#include "pg/maintain/rebuild.h"
-#include "pg/maintain/transient.h"
+#include "pg/maintain/columns/rebuild.h"
+#include "pg/maintain/columns/transient.h"
 
 static TriggerData *
 trigger_data(FunctionCallInfo fcinfo, const char *name, int min_args)

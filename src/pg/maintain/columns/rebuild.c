@@ -16,11 +16,11 @@
 #include "utils/typcache.h"
 
 #include "pg/runtime/compat.h"
-#include "pg/maintain/lock.h"
-#include "pg/maintain/note.h"
+#include "pg/maintain/columns/lock.h"
+#include "pg/maintain/columns/note.h"
 #include "pg/maintain/pending.h"
-#include "pg/maintain/query.h"
-#include "pg/maintain/rebuild.h"
+#include "pg/maintain/columns/query.h"
+#include "pg/maintain/columns/rebuild.h"
 
 #define MAX_ROUNDS 100
 

@@ -2,8 +2,8 @@
  * Rows that are inserted for a side effect and deleted at once, so that the
  * extension's two tables are always empty and there is nothing to dump.
  */
-#ifndef SUCCPOSET_MAINTAIN_TRANSIENT_H
-#define SUCCPOSET_MAINTAIN_TRANSIENT_H
+#ifndef SUCCPOSET_COLUMNS_TRANSIENT_H
+#define SUCCPOSET_COLUMNS_TRANSIENT_H
 
 #include "pg/maintain/setup.h"
 

@@ -18,8 +18,8 @@
 #include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 
-#include "pg/maintain/lock.h"
-#include "pg/maintain/transient.h"
+#include "pg/maintain/columns/lock.h"
+#include "pg/maintain/columns/transient.h"
 
 /* How often to give way before waiting for one table while holding one. */
 #define POLITE_ATTEMPTS 8

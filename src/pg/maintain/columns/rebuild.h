@@ -3,8 +3,8 @@
  *
  * Time: one succposet_agg over the edges of each pending group.
  */
-#ifndef SUCCPOSET_MAINTAIN_REBUILD_H
-#define SUCCPOSET_MAINTAIN_REBUILD_H
+#ifndef SUCCPOSET_COLUMNS_REBUILD_H
+#define SUCCPOSET_COLUMNS_REBUILD_H
 
 #include "pg/maintain/setup.h"
 

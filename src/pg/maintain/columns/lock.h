@@ -5,12 +5,12 @@
  * has the turn, under a new snapshot.  So the last one to commit has seen the
  * edges of all the others.
  */
-#ifndef SUCCPOSET_MAINTAIN_LOCK_H
-#define SUCCPOSET_MAINTAIN_LOCK_H
+#ifndef SUCCPOSET_COLUMNS_LOCK_H
+#define SUCCPOSET_COLUMNS_LOCK_H
 
 #include "storage/lockdefs.h"
 
-#include "pg/maintain/query.h"
+#include "pg/maintain/columns/query.h"
 
 /* What a rebuild locks before it locks any group. */
 extern void sp_lock_tables_for_rebuild(const SpQueries *queries);

@@ -20,8 +20,8 @@
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
-#include "pg/maintain/plan.h"
-#include "pg/maintain/query.h"
+#include "pg/maintain/columns/plan.h"
+#include "pg/maintain/columns/query.h"
 #include "pg/maintain/role.h"
 
 /* Up to this many keys are also given as a list, for pruning partitions. */

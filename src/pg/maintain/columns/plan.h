@@ -4,8 +4,8 @@
  * A plan is reused for as long as the statement's text stays the same.  The
  * text is written afresh each time, so a rename needs no invalidation.
  */
-#ifndef SUCCPOSET_MAINTAIN_PLAN_H
-#define SUCCPOSET_MAINTAIN_PLAN_H
+#ifndef SUCCPOSET_COLUMNS_PLAN_H
+#define SUCCPOSET_COLUMNS_PLAN_H
 
 #include "nodes/params.h"
 #include "tcop/dest.h"

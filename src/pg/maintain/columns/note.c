@@ -22,7 +22,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/runtime/compat.h"
-#include "pg/maintain/note.h"
+#include "pg/maintain/columns/note.h"
 #include "pg/maintain/pending.h"
 
 /* After the target and the number: one row's columns, or two for UPDATE. */

@@ -25,9 +25,9 @@
 #include "utils/rel.h"
 
 #include "pg/maintain/install.h"
-#include "pg/maintain/lock.h"
-#include "pg/maintain/query.h"
-#include "pg/maintain/rebuild.h"
+#include "pg/maintain/columns/lock.h"
+#include "pg/maintain/columns/query.h"
+#include "pg/maintain/columns/rebuild.h"
 
 /* The arguments of succposet_maintain(); the others take the first two. */
 enum

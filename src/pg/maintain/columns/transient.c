@@ -15,7 +15,7 @@
 #include "utils/snapmgr.h"
 #include "utils/typcache.h"
 
-#include "pg/maintain/transient.h"
+#include "pg/maintain/columns/transient.h"
 
 static void
 fill_slot(TupleTableSlot *slot, const Datum *values)

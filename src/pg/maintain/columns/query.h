@@ -2,8 +2,8 @@
  * The statements of a rebuild.  Each covers any number of groups, and runs as
  * the owner of the one table that it touches.  The caller is connected to SPI.
  */
-#ifndef SUCCPOSET_MAINTAIN_QUERY_H
-#define SUCCPOSET_MAINTAIN_QUERY_H
+#ifndef SUCCPOSET_COLUMNS_QUERY_H
+#define SUCCPOSET_COLUMNS_QUERY_H
 
 #include "utils/tuplestore.h"
 

@@ -23,7 +23,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "pg/maintain/plan.h"
+#include "pg/maintain/columns/plan.h"
 
 typedef struct PlanKey
 {

@@ -2,8 +2,8 @@
  * Noting the groups that rows belong to: one row at a time, from the WHEN
  * clause of a row trigger, or a table at a time.
  */
-#ifndef SUCCPOSET_MAINTAIN_NOTE_H
-#define SUCCPOSET_MAINTAIN_NOTE_H
+#ifndef SUCCPOSET_COLUMNS_NOTE_H
+#define SUCCPOSET_COLUMNS_NOTE_H
 
 #include "pg/maintain/setup.h"
 
