@@ -325,8 +325,7 @@ DELETE FROM unit WHERE id = 4;
 SELECT rebuilds FROM outcome();
 SELECT reach FROM chart;
 
-SELECT (SELECT count(*) FROM succposet_maintain_claim),
-       (SELECT count(*) FROM succposet_maintain_queue);
+SELECT count(*) AS claims_left FROM pg_seclabel WHERE provider LIKE 'succposet%';
 SET client_min_messages = warning;
 DROP SCHEMA maintain CASCADE;
 SELECT count(*) FROM succposet_maintained;

@@ -130,7 +130,6 @@ CREATE TRIGGER copied_too AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE ON mainta
     EXECUTE FUNCTION succposet_maintain_trigger(1, 'source');
 INSERT INTO maintain_writer.mine VALUES (1, 8, 9);
 DROP TABLE maintain_writer.mine;
-INSERT INTO succposet_maintain_claim VALUES (0, 0, 0);
 RESET ROLE;
 SELECT status, p FROM succposet_maintained, t;
 

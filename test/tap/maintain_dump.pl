@@ -45,7 +45,7 @@ as_app(
 	INSERT INTO t (id) VALUES (1), (2), (3);
 	INSERT INTO whole DEFAULT VALUES;
 	SELECT succposet_maintain('t', 'p', 'edge', 'a', 'b', 'id', 'k', 'cycles=error');
-	SELECT succposet_maintain('whole', 'p', 'edge', 'b', 'a', refresh => 'commit');
+	SELECT succposet_maintain('whole', 'p', 'edge', 'b', 'a', refresh => 'commit', filter => 'k <> 9');
 	ALTER TABLE t DROP gone;
 	ALTER TABLE edge DROP gone;
 	ALTER TABLE t RENAME TO "Project's";
@@ -82,6 +82,19 @@ sub check_database
 			$right_rows}),
 		4,
 		"$name: follows writes");
+	is( as_app(
+			$server, $database, q{
+			BEGIN;
+			INSERT INTO edge VALUES (4, 'n', 'o');
+			SELECT succposet_contains(p, 'o') FROM whole;
+			SET CONSTRAINTS succposet_at_commit IMMEDIATE;
+			SELECT succposet_contains(p, 'o') FROM whole;
+			SET CONSTRAINTS "the ext".succposet_at_commit DEFERRED;
+			INSERT INTO edge VALUES (4, 'o', 'p');
+			SELECT succposet_contains(p, 'p') FROM whole;
+			ROLLBACK}),
+		"f\nt\nf",
+		"$name: SET CONSTRAINTS");
 	ok( !eval {
 			as_app($server, $database, "INSERT INTO edge VALUES (1, 'd', 'a')");
 			1;

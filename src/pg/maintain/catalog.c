@@ -2,7 +2,7 @@
  * Reading our triggers back from pg_trigger.
  *
  * A table's owner can attach the trigger function in any shape, so nothing
- * here assumes that a trigger looks the way succposet_maintain() makes it.
+ * here assumes that a trigger looks the way we make it.
  */
 #include "postgres.h"
 
@@ -27,35 +27,55 @@
 
 #include "pg/runtime/compat.h"
 #include "pg/maintain/catalog.h"
+#include "pg/maintain/when.h"
 
-const SpSideInfo sp_sides[2] = {
-	[SP_SOURCE] = {"source", "succposet_maintain_note_edge", 3, 5},
-	[SP_TARGET] = {"target", "succposet_maintain_note_row", 2, 3},
+const SpSideInfo sp_sides[2][2] = {
+	{{"source", "succposet_maintain_note_edge", 5},
+	 {"target", "succposet_maintain_note_row", 3}},
+	{{"live", "succposet_maintain_note_live", 5}, {"hierarchy", NULL, 4}},
 };
 
-#define ANY_WRITE                                                             \
-	(TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE)
+#define ROW TRIGGER_TYPE_ROW
+#define BEFORE TRIGGER_TYPE_BEFORE
+#define INSERT TRIGGER_TYPE_INSERT
+#define UPDATE TRIGGER_TYPE_UPDATE
+#define DELETE TRIGGER_TYPE_DELETE
+#define TRUNCATE TRIGGER_TYPE_TRUNCATE
 
 const SpTriggerKind sp_trigger_kinds[SP_TRIGGER_KINDS] = {
-	{SP_SOURCE, TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT, "insert",
-	 "AFTER INSERT"},
-	{SP_SOURCE, TRIGGER_TYPE_ROW | TRIGGER_TYPE_UPDATE, "update",
-	 "AFTER UPDATE"},
-	{SP_SOURCE, TRIGGER_TYPE_ROW | TRIGGER_TYPE_DELETE, "delete",
-	 "AFTER DELETE"},
-	{SP_SOURCE, TRIGGER_TYPE_BEFORE | TRIGGER_TYPE_TRUNCATE, "truncate",
-	 "BEFORE TRUNCATE"},
-	{SP_SOURCE, ANY_WRITE | TRIGGER_TYPE_TRUNCATE, "statement",
+	{false, SP_SOURCE, ROW | INSERT, "insert", "AFTER INSERT"},
+	{false, SP_SOURCE, ROW | UPDATE, "update", "AFTER UPDATE"},
+	{false, SP_SOURCE, ROW | DELETE, "delete", "AFTER DELETE"},
+	{false, SP_SOURCE, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
+	{false, SP_SOURCE, INSERT | UPDATE | DELETE | TRUNCATE, "statement",
 	 "AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE"},
-	{SP_TARGET, TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT, "insert",
-	 "AFTER INSERT"},
-	{SP_TARGET, TRIGGER_TYPE_ROW | TRIGGER_TYPE_UPDATE, "update",
-	 "AFTER UPDATE"},
-	{SP_TARGET, TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE, "statement",
-	 "AFTER INSERT OR UPDATE"},
+
+	{false, SP_TARGET, ROW | INSERT, "insert", "AFTER INSERT"},
+	{false, SP_TARGET, ROW | UPDATE, "update", "AFTER UPDATE"},
+	{false, SP_TARGET, INSERT | UPDATE, "statement", "AFTER INSERT OR UPDATE"},
+
+	{true, SP_SOURCE, ROW | INSERT, "insert", "AFTER INSERT"},
+	{true, SP_SOURCE, ROW | UPDATE, "update", "AFTER UPDATE"},
+	{true, SP_SOURCE, ROW | DELETE, "delete", "AFTER DELETE"},
+	{true, SP_SOURCE, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
+	{true, SP_SOURCE, INSERT | UPDATE | DELETE | TRUNCATE, "statement",
+	 "AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE"},
+
+	/* The first never fires: it is there to name the source. */
+	{true, SP_TARGET, ROW | INSERT, "source", "AFTER INSERT"},
+	{true, SP_TARGET, BEFORE | ROW | INSERT | UPDATE | DELETE, "guard",
+	 "BEFORE INSERT OR UPDATE OR DELETE"},
+	{true, SP_TARGET, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
+	{true, SP_TARGET, TRUNCATE, "statement", "AFTER TRUNCATE"},
 };
 
-/* A trigger's arguments.  Statement triggers have only the first two. */
+bool
+sp_kind_is_link(const SpTriggerKind *kind)
+{
+	return (kind->type & (ROW | BEFORE)) == ROW;
+}
+
+/* A trigger's arguments.  All but links have only the first two. */
 enum
 {
 	ARG_NUMBER,
@@ -86,27 +106,19 @@ schema_if_named(Oid function, const char *name)
 	return schema;
 }
 
-/* WHEN is note_function(target, number, column, ..., key or 0, ...). */
 static bool
-read_columns(SpTrigger *trigger, const SpSideInfo *side, Datum when)
+read_when(SpTrigger *trigger, const SpTriggerKind *kind, Datum when,
+		  bool isnull)
 {
-	FuncExpr *call = stringToNode(TextDatumGetCString(when));
+	const char *function = sp_sides[kind->live][kind->side].note_function;
+	FuncExpr *call;
 
-	if (!IsA(call, FuncExpr) ||
-		!OidIsValid(schema_if_named(call->funcid, side->note_function)) ||
-		list_length(call->args) < 2 + side->ncolumns)
-		return false;
-
-	for (int i = 0; i < side->ncolumns; i++)
-	{
-		Node *column = list_nth(call->args, 2 + i);
-
-		if (IsA(column, Var) && ((Var *) column)->varattno > 0)
-			trigger->columns[i] = ((Var *) column)->varattno;
-		else if (!IsA(column, Const) || i != side->ncolumns - 1)
-			return false;
-	}
-	return true;
+	if (function == NULL || isnull)
+		return function == NULL && isnull;
+	call = stringToNode(TextDatumGetCString(when));
+	return IsA(call, FuncExpr) &&
+		   OidIsValid(schema_if_named(call->funcid, function)) &&
+		   sp_when_read(trigger, kind, call);
 }
 
 static const SpTriggerKind *
@@ -116,7 +128,8 @@ find_kind(const char *side, int16 type)
 	{
 		const SpTriggerKind *kind = &sp_trigger_kinds[i];
 
-		if (kind->type == type && strcmp(sp_sides[kind->side].name, side) == 0)
+		if (kind->type == type &&
+			strcmp(sp_sides[kind->live][kind->side].name, side) == 0)
 			return kind;
 	}
 	return NULL;
@@ -135,7 +148,7 @@ read_definition(SpTrigger *trigger, HeapTuple tuple, TupleDesc desc)
 	Datum datum;
 	bool isnull;
 
-	if (form->tgnargs != (trigger->per_row ? MAX_ARGS : ARG_REFRESH))
+	if (form->tgnargs != (trigger->is_link ? MAX_ARGS : ARG_REFRESH))
 		return NULL;
 	datum = heap_getattr(tuple, Anum_pg_trigger_tgargs, desc, &isnull);
 	next = VARDATA(DatumGetByteaP(datum));
@@ -150,15 +163,15 @@ read_definition(SpTrigger *trigger, HeapTuple tuple, TupleDesc desc)
 	if (kind == NULL || *end != '\0' || number < 1 || number >= PG_INT32_MAX)
 		return NULL;
 	trigger->number = (int32) number;
-	if (!trigger->per_row)
+	if (!trigger->is_link)
 		return kind;
 
 	trigger->other_table = form->tgconstrrelid;
 	trigger->at_commit = strcmp(args[ARG_REFRESH], "commit") == 0;
 	trigger->options = pstrdup(args[ARG_OPTIONS]);
 	datum = heap_getattr(tuple, Anum_pg_trigger_tgqual, desc, &isnull);
-	if (isnull || !OidIsValid(trigger->other_table) ||
-		!read_columns(trigger, &sp_sides[kind->side], datum))
+	if (!OidIsValid(trigger->other_table) ||
+		!read_when(trigger, kind, datum, isnull))
 		return NULL;
 	return kind;
 }
@@ -188,10 +201,10 @@ scan_triggers(Oid index, AttrNumber column, Oid value)
 		trigger->oid = form->oid;
 		trigger->table = form->tgrelid;
 		trigger->schema = schema;
-		trigger->per_row = TRIGGER_FOR_ROW(form->tgtype) != 0;
+		trigger->is_link = (form->tgtype & (ROW | BEFORE)) == ROW;
 		trigger->cloned = OidIsValid(form->tgparentid);
-		trigger->enabled = form->tgenabled == TRIGGER_FIRES_ON_ORIGIN ||
-						   form->tgenabled == TRIGGER_FIRES_ALWAYS;
+		trigger->name = pstrdup(NameStr(form->tgname));
+		trigger->firing = form->tgenabled;
 		trigger->kind =
 			read_definition(trigger, tuple, RelationGetDescr(catalog));
 		triggers = lappend(triggers, trigger);
@@ -213,7 +226,7 @@ sp_trigger_read(Oid trigger)
 bool
 sp_trigger_stands_for_side(const SpTrigger *trigger)
 {
-	return trigger != NULL && trigger->kind != NULL && trigger->per_row &&
+	return trigger != NULL && trigger->kind != NULL && trigger->is_link &&
 		   TRIGGER_FOR_INSERT(trigger->kind->type);
 }
 
@@ -280,8 +293,22 @@ sp_triggers_everywhere(Oid schema)
 	return triggers;
 }
 
+List *
+sp_sides_on(Oid table)
+{
+	List *triggers = sp_triggers_on(table);
+	ListCell *cell;
+
+	foreach(cell, triggers)
+	{
+		if (!sp_trigger_stands_for_side(lfirst(cell)))
+			triggers = foreach_delete_current(triggers, cell);
+	}
+	return triggers;
+}
+
 SpTrigger *
-sp_row_trigger_on(Oid table, int32 number)
+sp_link_on(Oid table, int32 number)
 {
 	List *triggers = sp_triggers_on(table);
 	ListCell *cell;
@@ -290,7 +317,7 @@ sp_row_trigger_on(Oid table, int32 number)
 	{
 		SpTrigger *trigger = lfirst(cell);
 
-		if (trigger->per_row && trigger->number == number)
+		if (trigger->is_link && trigger->number == number)
 			return trigger;
 	}
 	return NULL;

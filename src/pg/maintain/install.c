@@ -1,98 +1,94 @@
 /*
- * The row triggers are constraint triggers for the sake of their FROM clause,
+ * The links are constraint triggers for the sake of their FROM clause,
  * which ties them to the other table: they are dropped with it.
  */
 #include "postgres.h"
 
+#include "access/table.h"
+#include "access/xact.h"
 #include "catalog/dependency.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_trigger.h"
-#include "executor/spi.h"
+#include "commands/trigger.h"
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "pg/maintain/install.h"
-
-/* In the order that setup.c and the note functions expect. */
-static void
-append_row(StringInfo sql, const SpSetup *setup, SpSide side, const char *row)
-{
-	const AttrNumber columns[][SP_MAX_COLUMNS] = {
-		[SP_SOURCE] = {setup->parent, setup->child, setup->source_key},
-		[SP_TARGET] = {setup->column, setup->target_key},
-	};
-	Oid table = sp_setup_table(setup, side);
-
-	for (int i = 0; i < sp_sides[side].ncolumns; i++)
-	{
-		AttrNumber attnum = columns[side][i];
-
-		if (attnum == 0)
-			appendStringInfoString(sql, ", 0");
-		else
-			appendStringInfo(
-				sql, ", %s.%s", row,
-				quote_identifier(get_attname(table, attnum, false)));
-	}
-}
-
-static void
-append_row_clauses(StringInfo sql, const SpSetup *setup,
-				   const SpTriggerKind *kind, const char *schema)
-{
-	Oid other = kind->side == SP_SOURCE ? setup->target : setup->source;
-
-	appendStringInfo(
-		sql, " FROM %s FOR EACH ROW WHEN (%s.%s('%u'::pg_catalog.regclass, %d",
-		sp_qualified_table(other), schema, sp_sides[kind->side].note_function,
-		setup->target, setup->number);
-	if (!TRIGGER_FOR_INSERT(kind->type))
-		append_row(sql, setup, kind->side, "OLD");
-	if (!TRIGGER_FOR_DELETE(kind->type))
-		append_row(sql, setup, kind->side, "NEW");
-	appendStringInfoString(sql, "))");
-}
+#include "pg/maintain/sql.h"
+#include "pg/maintain/when.h"
 
 static void
 create_trigger(const SpSetup *setup, const SpTriggerKind *kind, Oid table)
 {
-	const char *side = sp_sides[kind->side].name;
-	bool per_row = TRIGGER_FOR_ROW(kind->type) != 0;
-	const char *schema;
+	const char *side = sp_setup_side(setup, kind->side)->name;
+	bool is_link = sp_kind_is_link(kind);
+	const char *when = is_link ? sp_when_print(setup, kind) : NULL;
 	StringInfoData sql;
 
-	SPI_connect();
-	schema = quote_identifier(get_namespace_name(setup->schema));
 	initStringInfo(&sql);
 	appendStringInfo(&sql, "CREATE %sTRIGGER succposet_%d_%s_%s %s ON %s",
-					 per_row ? "CONSTRAINT " : "", setup->number, side,
+					 is_link ? "CONSTRAINT " : "", setup->number, side,
 					 kind->suffix, kind->events, sp_qualified_table(table));
-	if (per_row)
-		append_row_clauses(&sql, setup, kind, schema);
-	appendStringInfo(&sql, " EXECUTE FUNCTION %s.%s(%d, '%s'", schema,
+	if (is_link)
+		appendStringInfo(&sql, " FROM %s",
+						 sp_qualified_table(kind->side == SP_SOURCE
+												? setup->target
+												: setup->source));
+	if (TRIGGER_FOR_ROW(kind->type))
+		appendStringInfoString(&sql, " FOR EACH ROW");
+	if (when != NULL)
+		appendStringInfo(&sql, " WHEN (%s)", when);
+	appendStringInfo(&sql, " EXECUTE FUNCTION %s.%s(%d, '%s'",
+					 quote_identifier(get_namespace_name(setup->schema)),
 					 SP_TRIGGER_FUNCTION, setup->number, side);
-	if (per_row)
-		appendStringInfo(&sql, ", '%s', %s",
-						 setup->at_commit ? "commit" : "statement",
+	if (is_link)
+		appendStringInfo(&sql, ", '%s', %s", sp_setup_refresh(setup),
 						 quote_literal_cstr(setup->options));
 	appendStringInfoChar(&sql, ')');
+	sp_sql_run(sql.data);
+	pfree(sql.data);
+}
 
-	if (SPI_execute(sql.data, false, 0) != SPI_OK_UTILITY)
-		elog(ERROR, "could not run \"%s\"", sql.data);
-	SPI_finish();
+void
+sp_enable_always(Oid table, int32 number, bool even_if_off)
+{
+	List *triggers = sp_triggers_on(table);
+	ListCell *cell;
+
+	foreach(cell, triggers)
+	{
+		const SpTrigger *trigger = lfirst(cell);
+		Relation relation;
+
+		if (trigger->number != number ||
+			trigger->firing == TRIGGER_FIRES_ALWAYS ||
+			(trigger->firing != TRIGGER_FIRES_ON_ORIGIN && !even_if_off))
+			continue;
+		relation = table_open(table, ShareRowExclusiveLock);
+#if PG_VERSION_NUM >= 160000
+		EnableDisableTrigger(relation, trigger->name, InvalidOid,
+							 TRIGGER_FIRES_ALWAYS, false, false,
+							 ShareRowExclusiveLock);
+#else
+		EnableDisableTriggerNew(relation, trigger->name, TRIGGER_FIRES_ALWAYS,
+								false, false, ShareRowExclusiveLock);
+#endif
+		table_close(relation, NoLock);
+		CommandCounterIncrement();
+	}
 }
 
 static void
-create_triggers(const SpSetup *setup, SpSide side, Oid table, bool per_row)
+create_triggers(const SpSetup *setup, SpSide side, Oid table, bool links)
 {
 	for (int i = 0; i < SP_TRIGGER_KINDS; i++)
 	{
 		const SpTriggerKind *kind = &sp_trigger_kinds[i];
 
-		if (kind->side == side &&
-			(TRIGGER_FOR_ROW(kind->type) != 0) == per_row)
+		if (kind->live == setup->live && kind->side == side &&
+			sp_kind_is_link(kind) == links)
 			create_trigger(setup, kind, table);
 	}
 }
@@ -101,6 +97,19 @@ void
 sp_install_statement_triggers(const SpSetup *setup, SpSide side, Oid table)
 {
 	create_triggers(setup, side, table, false);
+	if (setup->live)
+		sp_enable_always(table, setup->number, false);
+}
+
+void
+sp_install_source_links(const SpSetup *setup)
+{
+	List *tables = find_all_inheritors(setup->source, NoLock, NULL);
+	ListCell *cell;
+
+	create_triggers(setup, SP_SOURCE, setup->source, true);
+	foreach(cell, tables)
+		sp_enable_always(lfirst_oid(cell), setup->number, false);
 }
 
 void
@@ -118,8 +127,8 @@ sp_install_setup(const SpSetup *setup)
 	}
 }
 
-void
-sp_uninstall_from_table(Oid table, int32 number)
+static void
+drop_triggers(Oid table, int32 number, bool links_only)
 {
 	List *triggers = sp_triggers_on(table);
 	ListCell *cell;
@@ -129,18 +138,31 @@ sp_uninstall_from_table(Oid table, int32 number)
 		const SpTrigger *trigger = lfirst(cell);
 		ObjectAddress address;
 
-		if (trigger->number != number || trigger->cloned)
+		if (trigger->number != number || trigger->cloned ||
+			(links_only && !trigger->is_link))
 			continue;
 		ObjectAddressSet(address, TriggerRelationId, trigger->oid);
 		performDeletion(&address, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
 	}
 }
 
-/* Is there a row trigger here that ties the number to some other table? */
+void
+sp_uninstall_from_table(Oid table, int32 number)
+{
+	drop_triggers(table, number, false);
+}
+
+void
+sp_uninstall_source_links(const SpSetup *setup)
+{
+	drop_triggers(setup->source, setup->number, true);
+}
+
+/* Is there a link here that ties the number to some other table? */
 static bool
 number_means_another(Oid table, int32 number, Oid other_table)
 {
-	const SpTrigger *trigger = sp_row_trigger_on(table, number);
+	const SpTrigger *trigger = sp_link_on(table, number);
 
 	return trigger != NULL && trigger->other_table != other_table;
 }

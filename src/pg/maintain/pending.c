@@ -82,15 +82,15 @@ check_nothing_left(const SpPending *pending)
 {
 	SpSetup *setup;
 
-	if (sp_pending_is_empty(pending))
+	/* The commit of a live hierarchy looks for cycles by itself. */
+	if (sp_pending_is_empty(pending) ||
+		(!OidIsValid(pending->group_type) && !pending->state.everything))
 		return;
 	setup = sp_setup_open(pending->target, pending->number);
 	if (setup != NULL && setup->group_type == pending->group_type)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-			errmsg("column \"%s\" of \"%s\" was not rebuilt after a write",
-				   get_attname(setup->target, setup->column, false),
-				   get_rel_name(setup->target)),
+			errmsg("%s was not rebuilt after a write", sp_setup_name(setup)),
 			errhint(
 				"Enable or disable all of the triggers named succposet_%d_* together.",
 				setup->number));
@@ -205,7 +205,9 @@ sp_pending_find(Oid target, int32 number, Oid group_type)
 	pending->target = target;
 	pending->number = number;
 	pending->group_type = group_type;
-	get_typlenbyval(group_type, &pending->key_length, &pending->key_by_value);
+	if (OidIsValid(group_type))
+		get_typlenbyval(group_type, &pending->key_length,
+						&pending->key_by_value);
 	pending->store_depth = -1;
 	pending->context = AllocSetContextCreate(TopTransactionContext,
 											 "succposet pending groups",
@@ -326,6 +328,21 @@ sp_pending_set_scheduled(SpPending *pending)
 {
 	save_state(pending);
 	pending->state.scheduled = true;
+}
+
+void
+sp_pending_add_emptying(SpPending *pending, int tables)
+{
+	save_state(pending);
+	pending->state.emptying = Max(pending->state.emptying + tables, 0);
+}
+
+bool
+sp_pending_is_due(const SpPending *pending)
+{
+	return !sp_pending_is_empty(pending) && !pending->rebuilding &&
+		   !pending->state.scheduled &&
+		   pending->deepest >= sp_trigger_depth() - 1;
 }
 
 SpNote *

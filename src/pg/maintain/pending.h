@@ -5,6 +5,9 @@
  * first afterwards rebuilds it, and the others find nothing left to do.  The
  * notes roll back with savepoints.
  *
+ * A live hierarchy has an entry too, with no group type.  Its one note stands
+ * for rows that have not been checked for a cycle.
+ *
  * Space: about 50 bytes a group, however many of its rows were written.
  */
 #ifndef SUCCPOSET_MAINTAIN_PENDING_H
@@ -26,6 +29,9 @@ typedef struct SpPendingState
 	int done;        /* notes handed to a rebuild */
 	bool everything; /* any group may be out of date */
 	bool scheduled;  /* a rebuild at commit is queued */
+
+	/* Tables that a live hierarchy has given up, and that still have rows. */
+	int emptying;
 } SpPendingState;
 
 typedef struct SpPending
@@ -70,6 +76,14 @@ sp_pending_is_empty(const SpPending *pending)
 extern void sp_pending_add(SpPending *pending, SpNote note);
 extern void sp_pending_add_everything(SpPending *pending);
 extern void sp_pending_set_scheduled(SpPending *pending);
+extern void sp_pending_add_emptying(SpPending *pending, int tables);
+
+/*
+ * Has the statement that is ending, or one that it set off, left work?  A
+ * statement that runs inside a trigger must not act on the half-made changes
+ * of the one around it.
+ */
+extern bool sp_pending_is_due(const SpPending *pending);
 
 /*
  * Empties the entry and returns its notes, which may repeat a key.  The keys

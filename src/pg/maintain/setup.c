@@ -1,6 +1,6 @@
 /*
- * Putting a set-up together from its triggers, and the rules that its tables
- * and group keys must meet.
+ * Putting a set-up together from its triggers, and the rules that its group
+ * keys must meet.
  */
 #include "postgres.h"
 
@@ -9,12 +9,15 @@
 #include "catalog/pg_collation.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
+#include "commands/trigger.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
+#include "pg/maintain/citus.h"
+#include "pg/maintain/expression.h"
 #include "pg/maintain/setup.h"
 
 #include "pg/runtime/key.h"
@@ -27,16 +30,33 @@ take_settings(SpSetup *setup, const SpTrigger *trigger)
 	setup->at_commit = trigger->at_commit;
 	if (trigger->kind->side == SP_SOURCE)
 	{
-		setup->parent = trigger->columns[0];
-		setup->child = trigger->columns[1];
-		setup->source_key = trigger->columns[2];
+		memcpy(setup->row, trigger->row, sizeof(setup->row));
+		if (!trigger->kind->live)
+			setup->source_key = sp_expression_column(trigger->row[SP_GROUP]);
 	}
 	else
 	{
 		setup->source = trigger->other_table;
-		setup->column = trigger->columns[0];
-		setup->target_key = trigger->columns[1];
+		setup->column = sp_expression_column(trigger->row[0]);
+		setup->target_key = sp_expression_column(trigger->row[1]);
 	}
+}
+
+static bool
+is_enabled(const SpTrigger *trigger)
+{
+	return trigger->firing == TRIGGER_FIRES_ON_ORIGIN ||
+		   trigger->firing == TRIGGER_FIRES_ALWAYS;
+}
+
+static int
+all_kinds(bool live)
+{
+	int kinds = 0;
+
+	for (int i = 0; i < SP_TRIGGER_KINDS; i++)
+		kinds |= (sp_trigger_kinds[i].live == live) << i;
+	return kinds;
 }
 
 /* Reads one side's triggers, and returns a bit for each kind that it finds. */
@@ -54,15 +74,16 @@ read_side(SpSetup *setup, SpSide side)
 		if (trigger->number != setup->number || trigger->cloned ||
 			trigger->kind->side != side)
 			continue;
-		if (trigger->per_row)
+		if (trigger->is_link)
 		{
 			/* The source's owner must have named this very target. */
 			if (side == SP_SOURCE && trigger->other_table != setup->target)
 				continue;
 			take_settings(setup, trigger);
 		}
+		setup->live = trigger->kind->live;
 		kinds |= 1 << (trigger->kind - sp_trigger_kinds);
-		setup->enabled &= trigger->enabled;
+		setup->enabled &= is_enabled(trigger);
 	}
 	return kinds;
 }
@@ -80,7 +101,7 @@ read_setup(Oid target, int32 number, Oid source)
 	setup->enabled = true;
 	kinds = read_side(setup, SP_TARGET);
 	kinds |= read_side(setup, SP_SOURCE);
-	setup->complete = kinds == (1 << SP_TRIGGER_KINDS) - 1 &&
+	setup->complete = kinds == all_kinds(setup->live) &&
 					  (setup->source_key == 0) == (setup->target_key == 0);
 	return setup;
 }
@@ -92,7 +113,7 @@ original_table(const SpTrigger *trigger)
 	while (trigger->cloned)
 	{
 		Oid parent = get_partition_parent(trigger->table, true);
-		const SpTrigger *above = sp_row_trigger_on(parent, trigger->number);
+		const SpTrigger *above = sp_link_on(parent, trigger->number);
 
 		if (above == NULL)
 			return parent;
@@ -130,7 +151,7 @@ sp_setups_everywhere(Oid schema)
 		bool seen = false;
 		ListCell *other;
 
-		if (!trigger->per_row || trigger->cloned)
+		if (!trigger->is_link || trigger->cloned)
 			continue;
 		foreach(other, setups)
 		{
@@ -159,9 +180,9 @@ inspect_member(SpSetup *setup, SpSide side, Oid table)
 		if (trigger->number != setup->number)
 			continue;
 		count++;
-		setup->enabled &= trigger->enabled;
+		setup->enabled &= is_enabled(trigger);
 	}
-	setup->complete &= count >= sp_sides[side].ntriggers;
+	setup->complete &= count >= sp_setup_side(setup, side)->ntriggers;
 }
 
 void
@@ -193,6 +214,17 @@ sp_setup_being_restored(SpSetup *setup)
 	return !setup->complete;
 }
 
+char *
+sp_setup_name(const SpSetup *setup)
+{
+	const char *table = get_rel_name(setup->target);
+
+	if (setup->live)
+		return psprintf("live hierarchy \"%s\"", table);
+	return psprintf("column \"%s\" of \"%s\"",
+					get_attname(setup->target, setup->column, false), table);
+}
+
 void
 sp_setup_report_incomplete(const SpSetup *setup)
 {
@@ -200,6 +232,14 @@ sp_setup_report_incomplete(const SpSetup *setup)
 		setup->column == 0 ? "<column>"
 						   : get_attname(setup->target, setup->column, false);
 
+	if (setup->live)
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg("some of the triggers that keep %s current are missing",
+				   sp_setup_name(setup)),
+			errhint(
+				"Call succposet_create_live() again with the same name, or drop the table \"%s\".",
+				get_rel_name(setup->target)));
 	ereport(
 		ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 		errmsg(
@@ -221,6 +261,8 @@ open_setup(Oid target, int32 number, Oid source)
 	if (!OidIsValid(setup->source))
 		return NULL;
 	LockRelationOid(setup->source, AccessShareLock);
+	sp_refuse_citus_table(setup->source);
+	sp_refuse_citus_table(setup->target);
 	if (!setup->complete)
 		sp_setup_report_incomplete(setup);
 	sp_setup_resolve_groups(setup);
@@ -234,20 +276,32 @@ sp_setup_open(Oid target, int32 number)
 }
 
 SpSetup *
+sp_setup_reopen(const SpSetup *found)
+{
+	SpSetup *setup = sp_setup_open(found->target, found->number);
+
+	if (setup == NULL)
+		sp_setup_report_incomplete(found);
+	return setup;
+}
+
+SpSetup *
 sp_setup_open_from(Oid table, int32 number)
 {
-	SpTrigger *trigger = sp_row_trigger_on(table, number);
+	SpTrigger *trigger = sp_link_on(table, number);
 	SpSetup *setup;
 
 	if (trigger == NULL)
 		return NULL;
+	sp_refuse_citus_table(table);
 	setup = open_setup(target_of(trigger), number,
 					   trigger->kind->side == SP_SOURCE ? table : InvalidOid);
 	if (setup != NULL &&
 		!sp_setup_has_member(setup, trigger->kind->side, table))
 		ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
-				errmsg("table \"%s\" is not the source of a column of \"%s\"",
-					   get_rel_name(table), get_rel_name(setup->target)),
+				errmsg("table \"%s\" is not the source of %s\"%s\"",
+					   get_rel_name(table), setup->live ? "" : "a column of ",
+					   get_rel_name(setup->target)),
 				errhint("Drop the triggers on it that call %s().",
 						SP_TRIGGER_FUNCTION));
 	return setup;
@@ -273,11 +327,27 @@ sp_group_type(Oid type)
 }
 
 void
+sp_check_group_type(Oid type)
+{
+	Oid kept = sp_group_type(type);
+
+	if (type_is_rowtype(kept) || !OidIsValid(get_array_type(kept)) ||
+		!OidIsValid(lookup_type_cache(kept, TYPECACHE_CMP_PROC)->cmp_proc))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("type %s cannot be a group key", format_type_be(type)),
+			errdetail("A group key needs a scalar type that can be sorted."));
+}
+
+void
 sp_setup_resolve_groups(SpSetup *setup)
 {
 	Oid types[2];
 	Oid collations[2];
 	int32 typmod;
+
+	if (setup->live)
+		return;
 
 	/* One hierarchy is one group, whose key is 0. */
 	setup->group_type = INT8OID;
@@ -298,15 +368,7 @@ sp_setup_resolve_groups(SpSetup *setup)
 					   format_type_be(types[SP_SOURCE])),
 				errhint("Give both columns the same type."));
 
-	if (type_is_rowtype(setup->group_type) ||
-		!OidIsValid(get_array_type(setup->group_type)) ||
-		!OidIsValid(lookup_type_cache(setup->group_type, TYPECACHE_CMP_PROC)
-						->cmp_proc))
-		ereport(
-			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			errmsg("type %s cannot be a group key",
-				   format_type_be(types[SP_TARGET])),
-			errdetail("A group key needs a scalar type that can be sorted."));
+	sp_check_group_type(types[SP_TARGET]);
 
 	/* Deterministic collations agree on equality, which is all that counts. */
 	if (succposet_is_deterministic(collations[SP_SOURCE]) &&
@@ -325,45 +387,24 @@ sp_setup_resolve_groups(SpSetup *setup)
 			errhint("Give both columns the same collation."));
 }
 
-void
-sp_setup_check_member(const SpSetup *setup, SpSide side, Oid table)
+/* Unused in the whole database, so that tables can be attached to others. */
+int32
+sp_unused_number(Oid schema)
 {
-	char kind = get_rel_relkind(table);
-	char persistence = get_rel_persistence(table);
-	char target_persistence = get_rel_persistence(setup->target);
+	List *triggers = sp_triggers_everywhere(schema);
+	int last = list_length(triggers) + 1;
+	bool *used = palloc0((last + 1) * sizeof(bool));
+	int32 number = 1;
+	ListCell *cell;
 
-	if (kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE)
-		ereport(
-			ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-			errmsg("\"%s\" is not a table", get_rel_name(table)),
-			errdetail(
-				"The source and the target of a maintained column must be ordinary or partitioned tables."));
+	foreach(cell, triggers)
+	{
+		const SpTrigger *trigger = lfirst(cell);
 
-	/* Unlike a partition, an inheritance child gets none of the triggers. */
-	if (kind == RELKIND_RELATION &&
-		find_inheritance_children(table, NoLock) != NIL)
-		ereport(
-			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			errmsg(
-				"the %s of a maintained column cannot have inheritance children",
-				sp_sides[side].name),
-			errdetail("Another table inherits from \"%s\".",
-					  get_rel_name(table)),
-			errhint("Use declarative partitioning."));
-
-	if (side == SP_TARGET || persistence == target_persistence)
-		return;
-	if (persistence == RELPERSISTENCE_TEMP ||
-		target_persistence == RELPERSISTENCE_TEMP)
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_TABLE_DEFINITION),
-			errmsg("source and target must both be temporary, or neither"));
-	if (persistence == RELPERSISTENCE_UNLOGGED)
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_TABLE_DEFINITION),
-			errmsg(
-				"a column of logged table \"%s\" cannot be maintained from unlogged table \"%s\"",
-				get_rel_name(setup->target), get_rel_name(table)),
-			errdetail(
-				"A crash would empty the source and leave the column as it was."));
+		if (trigger->number < last)
+			used[trigger->number] = true;
+	}
+	while (used[number])
+		number++;
+	return number;
 }

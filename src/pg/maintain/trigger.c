@@ -1,5 +1,5 @@
 /*
- * The trigger functions, which decide when the noted groups are rebuilt.
+ * The trigger functions, which decide when what has been noted is acted on.
  */
 #include "postgres.h"
 
@@ -10,63 +10,98 @@
 #include "utils/guc.h"
 #include "utils/rel.h"
 
+#include "pg/maintain/arguments.h"
+#include "pg/maintain/columns/at_commit.h"
 #include "pg/maintain/columns/note.h"
-#include "pg/maintain/pending.h"
 #include "pg/maintain/columns/rebuild.h"
-#include "pg/maintain/columns/transient.h"
+#include "pg/maintain/live/guard.h"
+#include "pg/maintain/live/note.h"
+#include "pg/maintain/pending.h"
+#include "pg/maintain/when.h"
+
+/* What the relation cache says of the trigger that has fired. */
+typedef struct Fired
+{
+	Oid table;
+	int32 number;
+	bool live;
+	SpSide side;
+	int ntriggers;   /* of this set-up on the table */
+	Oid other_table; /* InvalidOid if none of them is a link */
+} Fired;
 
 static TriggerData *
-trigger_data(FunctionCallInfo fcinfo, const char *name, int min_args)
+trigger_data(FunctionCallInfo fcinfo, int min_args)
 {
 	if (!CALLED_AS_TRIGGER(fcinfo) ||
 		((TriggerData *) fcinfo->context)->tg_trigger->tgnargs < min_args)
-		ereport(
-			ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
-			errmsg(
-				"function %s() is only for the triggers that succposet_maintain() creates",
-				name));
+		sp_report_bad_call(fcinfo);
 	return (TriggerData *) fcinfo->context;
 }
 
-/* Without one of its triggers, a table would go unwatched in silence. */
-static void
-check_no_trigger_missing(const TriggerData *data, int32 number)
+static Fired
+describe_trigger(const TriggerData *data)
 {
-	const Trigger *fired = data->tg_trigger;
+	const Trigger *trigger = data->tg_trigger;
 	const TriggerDesc *all = data->tg_relation->trigdesc;
-	SpSide side = strcmp(fired->tgargs[1], sp_sides[SP_SOURCE].name) == 0
-					  ? SP_SOURCE
-					  : SP_TARGET;
-	int count = 0;
+	Fired fired = {.table = RelationGetRelid(data->tg_relation),
+				   .number = (int32) strtol(trigger->tgargs[0], NULL, 10)};
 
+	for (int live = 0; live < 2; live++)
+	{
+		for (SpSide side = SP_SOURCE; side <= SP_TARGET; side++)
+		{
+			if (strcmp(trigger->tgargs[1], sp_sides[live][side].name) != 0)
+				continue;
+			fired.live = live;
+			fired.side = side;
+		}
+	}
 	for (int i = 0; all != NULL && i < all->numtriggers; i++)
 	{
 		const Trigger *other = &all->triggers[i];
 
-		count += other->tgfoid == fired->tgfoid && other->tgnargs > 0 &&
-				 strcmp(other->tgargs[0], fired->tgargs[0]) == 0;
+		if (other->tgfoid != trigger->tgfoid || other->tgnargs == 0 ||
+			strcmp(other->tgargs[0], trigger->tgargs[0]) != 0)
+			continue;
+		fired.ntriggers++;
+		if (OidIsValid(other->tgconstrrelid))
+			fired.other_table = other->tgconstrrelid;
 	}
-	if (count < sp_sides[side].ntriggers)
-	{
-		const SpSetup *setup =
-			sp_setup_open_from(RelationGetRelid(data->tg_relation), number);
-
-		if (setup != NULL)
-			sp_setup_report_incomplete(setup);
-	}
+	return fired;
 }
 
-/*
- * Has this statement, or one that it set off, left work?  A statement that
- * runs inside a trigger must not act on the half-made changes of the one
- * around it.
- */
-static bool
-has_work(const SpPending *pending)
+/* With no link left on a table, only the other side can name the set-up. */
+static const SpSetup *
+setup_that_reads(Oid schema, const Fired *fired)
 {
-	return !sp_pending_is_empty(pending) && !pending->rebuilding &&
-		   !pending->state.scheduled &&
-		   pending->deepest >= sp_trigger_depth() - 1;
+	List *setups = sp_setups_everywhere(schema);
+	ListCell *cell;
+
+	foreach(cell, setups)
+	{
+		const SpSetup *setup = lfirst(cell);
+
+		if (setup->number == fired->number &&
+			sp_setup_has_member(setup, SP_SOURCE, fired->table))
+			return setup;
+	}
+	return NULL;
+}
+
+/* Without one of its triggers, a table would go unwatched in silence. */
+static void
+check_no_trigger_missing(FunctionCallInfo fcinfo, const Fired *fired)
+{
+	const SpSetup *setup;
+
+	if (fired->ntriggers >= sp_sides[fired->live][fired->side].ntriggers)
+		return;
+	setup = sp_setup_open_from(fired->table, fired->number);
+	if (setup == NULL && check_function_bodies)
+		setup = setup_that_reads(sp_schema_of_call(fcinfo), fired);
+	if (setup != NULL)
+		sp_setup_report_incomplete(setup);
 }
 
 /* Spares most statements that change no hierarchy a look at the catalogs. */
@@ -80,7 +115,7 @@ may_have_work(int32 number)
 	{
 		const SpPending *pending = lfirst(cell);
 
-		if (pending->number == number && has_work(pending))
+		if (pending->number == number && sp_pending_is_due(pending))
 			return true;
 	}
 	return false;
@@ -98,15 +133,13 @@ end_statement(Oid table, int32 number)
 	if (setup == NULL)
 		return;
 	pending = sp_pending_of(setup);
-	if (!has_work(pending))
+	if (!sp_pending_is_due(pending))
 		return;
 
+	/* Under SET CONSTRAINTS IMMEDIATE the trigger fires at once. */
 	if (setup->at_commit)
-	{
 		sp_pending_set_scheduled(pending);
-		sp_queue_commit_trigger(setup->schema);
-	}
-	else
+	if (!setup->at_commit || !sp_queue_commit_trigger(setup->schema))
 		(void) sp_rebuild_pending(setup, SP_AFTER_WRITE);
 }
 
@@ -124,7 +157,7 @@ statement_trigger_follows(Oid table, int32 number)
 		return false;
 	if (!has_superclass(table))
 		return true;
-	trigger = sp_row_trigger_on(table, number);
+	trigger = sp_link_on(table, number);
 	return trigger == NULL || !has_superclass(sp_setup_table(
 								  sp_setup_of(trigger), trigger->kind->side));
 }
@@ -139,7 +172,9 @@ before_truncate(Oid table, int32 number)
 	if (setup == NULL)
 		return;
 	pending = sp_pending_of(setup);
-	if (table == setup->source || pending->state.everything)
+	if (setup->live)
+		sp_live_before_emptying(setup, table);
+	else if (table == setup->source || pending->state.everything)
 		sp_pending_add_everything(pending);
 	else if (sp_setup_has_member(setup, SP_SOURCE, table))
 		sp_note_table(setup, SP_SOURCE, table, false);
@@ -150,7 +185,7 @@ static bool
 skip_if_restoring(Oid table, int32 number)
 {
 	const SpTrigger *trigger =
-		check_function_bodies ? NULL : sp_row_trigger_on(table, number);
+		check_function_bodies ? NULL : sp_link_on(table, number);
 	SpSetup *setup = trigger == NULL ? NULL : sp_setup_of(trigger);
 	List *entries;
 	ListCell *cell;
@@ -170,30 +205,49 @@ skip_if_restoring(Oid table, int32 number)
 	return true;
 }
 
+/* This runs for every statement on the source, so it reads no catalog. */
+static void
+end_live_statement(const Fired *fired, TriggerEvent event)
+{
+	SpPending *pending;
+
+	if (!OidIsValid(fired->other_table))
+		return;
+	pending = sp_pending_find(fired->side == SP_SOURCE ? fired->other_table
+													   : fired->table,
+							  fired->number, InvalidOid);
+	if (TRIGGER_FIRED_BY_TRUNCATE(event))
+		sp_pending_add_emptying(pending, -1);
+	if (sp_pending_is_due(pending))
+		sp_live_catch_up(pending);
+}
+
 PG_FUNCTION_INFO_V1(succposet_maintain_trigger);
 
 Datum
 succposet_maintain_trigger(PG_FUNCTION_ARGS)
 {
-	TriggerData *data = trigger_data(fcinfo, SP_TRIGGER_FUNCTION, 2);
-	Oid table = RelationGetRelid(data->tg_relation);
-	int32 number = (int32) strtol(data->tg_trigger->tgargs[0], NULL, 10);
+	TriggerData *data = trigger_data(fcinfo, 2);
+	TriggerEvent event = data->tg_event;
+	Fired fired = describe_trigger(data);
 
-	if (skip_if_restoring(table, number))
+	if (TRIGGER_FIRED_FOR_ROW(event) && TRIGGER_FIRED_BEFORE(event))
+		return PointerGetDatum(sp_live_guard_row(data, fired.other_table));
+	if (skip_if_restoring(fired.table, fired.number))
 		return PointerGetDatum(NULL);
+	if (TRIGGER_FIRED_BEFORE(event))
+	{
+		before_truncate(fired.table, fired.number);
+		return PointerGetDatum(NULL);
+	}
 
-	if (TRIGGER_FIRED_FOR_ROW(data->tg_event))
-	{
-		if (!statement_trigger_follows(table, number))
-			end_statement(table, number);
-	}
-	else if (TRIGGER_FIRED_BEFORE(data->tg_event))
-		before_truncate(table, number);
-	else
-	{
-		check_no_trigger_missing(data, number);
-		end_statement(table, number);
-	}
+	if (TRIGGER_FIRED_FOR_STATEMENT(event))
+		check_no_trigger_missing(fcinfo, &fired);
+	if (fired.live)
+		end_live_statement(&fired, event);
+	else if (TRIGGER_FIRED_FOR_STATEMENT(event) ||
+			 !statement_trigger_follows(fired.table, fired.number))
+		end_statement(fired.table, fired.number);
 	return PointerGetDatum(NULL);
 }
 
@@ -206,7 +260,7 @@ succposet_maintain_at_commit(PG_FUNCTION_ARGS)
 	List *entries = sp_pending_list();
 	ListCell *cell;
 
-	(void) trigger_data(fcinfo, "succposet_maintain_at_commit", 0);
+	(void) trigger_data(fcinfo, 0);
 	foreach(cell, entries)
 	{
 		const SpPending *pending = lfirst(cell);

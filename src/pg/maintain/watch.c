@@ -11,6 +11,7 @@
 #include "catalog/pg_trigger.h"
 #include "utils/memutils.h"
 
+#include "pg/maintain/expression.h"
 #include "pg/maintain/pending.h"
 #include "pg/maintain/watch.h"
 
@@ -54,9 +55,10 @@ remember_loss(SpChanges *changes, Oid oid)
 	loss = palloc(sizeof(SpLoss));
 	*loss = (SpLoss){.table = trigger->table,
 					 .number = trigger->number,
+					 .live = trigger->kind->live,
 					 .side = trigger->kind->side,
 					 .other_table = trigger->other_table,
-					 .column = trigger->columns[0],
+					 .column = sp_expression_column(trigger->row[0]),
 					 .cloned = trigger->cloned};
 	changes->losses = lappend(changes->losses, loss);
 	MemoryContextSwitchTo(caller);
@@ -135,7 +137,7 @@ at_subtransaction_end(SubXactEvent event, SubTransactionId id,
 }
 
 void
-sp_watch_start(bool commits)
+sp_watch_start(bool commits, List *suspended)
 {
 	static bool registered = false;
 	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
@@ -148,7 +150,8 @@ sp_watch_start(bool commits)
 		registered = true;
 	}
 	*command = (Command){.level = GetCurrentTransactionNestLevel(),
-						 .commits = commits};
+						 .commits = commits,
+						 .changes.suspended = suspended};
 	open_commands = lappend(open_commands, command);
 	if (!hooked)
 	{

@@ -3,18 +3,19 @@
  *
  * Partitions that come and go, and dropped tables and columns, all show as our
  * triggers being cloned or dropped.  So we need not interpret the commands,
- * and in a database without maintained columns there is nothing to act on.
+ * and in a database without set-ups there is nothing to act on.
  */
 #ifndef SUCCPOSET_MAINTAIN_WATCH_H
 #define SUCCPOSET_MAINTAIN_WATCH_H
 
 #include "pg/maintain/catalog.h"
 
-/* A table that has lost its row triggers of one set-up. */
+/* A table that has lost its links of one set-up. */
 typedef struct SpLoss
 {
 	Oid table;
 	int32 number;
+	bool live;
 	SpSide side;
 	Oid other_table;
 	AttrNumber column; /* on the target, the maintained one */
@@ -35,10 +36,12 @@ typedef struct SpChanges
 	/* OIDs of tables whose groups were noted beforehand, and when. */
 	List *noted;
 	uint64 noted_epoch;
+
+	List *suspended; /* see live/alter.h */
 } SpChanges;
 
 /* "commits" says that the command ends a transaction half way through. */
-extern void sp_watch_start(bool commits);
+extern void sp_watch_start(bool commits, List *suspended);
 
 /* Records that the groups of a table that is about to go have been noted. */
 extern void sp_watch_noted(Oid table);

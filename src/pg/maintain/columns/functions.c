@@ -1,14 +1,5 @@
 /*
  * Columns that keep themselves current: the functions that users call.
- *
- * The parts, from the bottom up:
- *
- *	catalog, setup, install	the triggers, which are the settings
- *	pending, note			which groups a transaction has touched
- *	role, plan, query		SQL run as a table's owner
- *	transient, lock			writers of a group take turns
- *	rebuild					lock, build, store
- *	trigger, watch, ddl		when to rebuild
  */
 #include "postgres.h"
 
@@ -16,18 +7,19 @@
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_inherits.h"
-#include "executor/spi.h"
-#include "funcapi.h"
 #include "miscadmin.h"
 #include "tcop/utility.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "pg/maintain/install.h"
-#include "pg/maintain/columns/lock.h"
-#include "pg/maintain/columns/query.h"
+#include "pg/maintain/arguments.h"
+#include "pg/maintain/citus.h"
+#include "pg/maintain/columns/build.h"
 #include "pg/maintain/columns/rebuild.h"
+#include "pg/maintain/expression.h"
+#include "pg/maintain/install.h"
+#include "pg/maintain/tables.h"
 
 /* The arguments of succposet_maintain(); the others take the first two. */
 enum
@@ -41,35 +33,13 @@ enum
 	ARG_SOURCE_KEY,
 	ARG_OPTIONS,
 	ARG_REFRESH,
-	NARGS
+	ARG_FILTER
 };
-
-static const char *const arg_names[NARGS] = {
-	"target",     "target_column", "source",  "parent_column", "child_column",
-	"target_key", "source_key",    "options", "refresh"};
-
-static Datum
-required_arg(FunctionCallInfo fcinfo, int arg)
-{
-	if (PG_ARGISNULL(arg))
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-				errmsg("%s must not be null", arg_names[arg]));
-	return PG_GETARG_DATUM(arg);
-}
 
 static const char *
 name_arg(FunctionCallInfo fcinfo, int arg)
 {
-	return NameStr(*DatumGetName(required_arg(fcinfo, arg)));
-}
-
-static Oid
-owned_table_arg(FunctionCallInfo fcinfo, int arg)
-{
-	Oid table = DatumGetObjectId(required_arg(fcinfo, arg));
-
-	sp_require_ownership(table);
-	return table;
+	return NameStr(*DatumGetName(sp_required_argument(fcinfo, arg)));
 }
 
 static AttrNumber
@@ -85,32 +55,11 @@ column_arg(FunctionCallInfo fcinfo, int arg, Oid table)
 	return attnum;
 }
 
-static AttrNumber
-group_key_arg(FunctionCallInfo fcinfo, int arg, Oid table)
-{
-	AttrNumber attnum = column_arg(fcinfo, arg, table);
-
-#if PG_VERSION_NUM >= 180000
-	/* sp_note_table() reads the keys as they are stored. */
-	if (get_attgenerated(table, attnum) == ATTRIBUTE_GENERATED_VIRTUAL)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("virtual generated column \"%s\" cannot be a group key",
-					   name_arg(fcinfo, arg)),
-				errhint("Make it a stored generated column."));
-#endif
-	return attnum;
-}
-
-static Oid
-extension_schema(FunctionCallInfo fcinfo)
-{
-	return get_func_namespace(fcinfo->flinfo->fn_oid);
-}
-
 static bool
 refresh_arg_is_commit(FunctionCallInfo fcinfo)
 {
-	char *refresh = TextDatumGetCString(required_arg(fcinfo, ARG_REFRESH));
+	char *refresh =
+		TextDatumGetCString(sp_required_argument(fcinfo, ARG_REFRESH));
 
 	if (pg_strcasecmp(refresh, "commit") == 0)
 		return true;
@@ -141,47 +90,17 @@ check_tables_differ(FunctionCallInfo fcinfo, const SpSetup *setup)
 				quote_literal_cstr(name_arg(fcinfo, ARG_CHILD_COLUMN))));
 }
 
-/* A statement that is under way would go on writing without the triggers. */
-static void
-check_not_in_use(Oid table)
-{
-	Relation relation = table_open(table, NoLock);
-
-	if (relation->rd_refcnt > 1)
-		ereport(
-			ERROR, errcode(ERRCODE_OBJECT_IN_USE),
-			errmsg(
-				"table \"%s\" is being used by active queries in this session",
-				RelationGetRelationName(relation)),
-			errhint("Call succposet_maintain() in a statement of its own."));
-	table_close(relation, NoLock);
-}
-
-static void
-check_tables(const SpSetup *setup)
-{
-	for (SpSide side = SP_SOURCE; side <= SP_TARGET; side++)
-	{
-		List *tables =
-			find_all_inheritors(sp_setup_table(setup, side), NoLock, NULL);
-		ListCell *cell;
-
-		foreach(cell, tables)
-		{
-			sp_require_ownership(lfirst_oid(cell));
-			sp_setup_check_member(setup, side, lfirst_oid(cell));
-			check_not_in_use(lfirst_oid(cell));
-		}
-	}
-}
-
 static void
 read_column_args(FunctionCallInfo fcinfo, SpSetup *setup)
 {
+	const char *filter = sp_text_argument(fcinfo, ARG_FILTER);
+
 	setup->column = column_arg(fcinfo, ARG_TARGET_COLUMN, setup->target);
-	setup->parent = column_arg(fcinfo, ARG_PARENT_COLUMN, setup->source);
-	setup->child = column_arg(fcinfo, ARG_CHILD_COLUMN, setup->source);
-	if (setup->parent == setup->child)
+	for (int i = SP_PARENT; i <= SP_CHILD; i++)
+		setup->row[i] = sp_expression_of_column(
+			setup->source,
+			column_arg(fcinfo, ARG_PARENT_COLUMN + i, setup->source));
+	if (equal(setup->row[SP_PARENT], setup->row[SP_CHILD]))
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg(
@@ -195,11 +114,14 @@ read_column_args(FunctionCallInfo fcinfo, SpSetup *setup)
 				"Give both for one hierarchy per group, or neither for a single hierarchy."));
 	if (!PG_ARGISNULL(ARG_TARGET_KEY))
 	{
-		setup->target_key =
-			group_key_arg(fcinfo, ARG_TARGET_KEY, setup->target);
-		setup->source_key =
-			group_key_arg(fcinfo, ARG_SOURCE_KEY, setup->source);
+		setup->target_key = column_arg(fcinfo, ARG_TARGET_KEY, setup->target);
+		setup->source_key = column_arg(fcinfo, ARG_SOURCE_KEY, setup->source);
+		setup->row[SP_GROUP] =
+			sp_expression_of_column(setup->source, setup->source_key);
 	}
+	if (filter != NULL)
+		setup->row[SP_FILTER] =
+			sp_condition_parse(setup->source, "filter", filter);
 }
 
 /* A row trigger on this table that maintains the column, else NULL. */
@@ -214,8 +136,9 @@ trigger_for_column(Oid table, const char *column)
 	{
 		const SpTrigger *trigger = lfirst(cell);
 
-		if (trigger->per_row && trigger->kind->side == SP_TARGET &&
-			trigger->columns[0] == attnum)
+		if (trigger->is_link && !trigger->kind->live &&
+			trigger->kind->side == SP_TARGET &&
+			sp_expression_column(trigger->row[0]) == attnum)
 			return trigger;
 	}
 	return NULL;
@@ -259,36 +182,6 @@ check_target_column(const SpSetup *setup)
 }
 
 static void
-check_edge_types(const SpSetup *setup)
-{
-	SPI_connect();
-	sp_query_check_types(sp_queries_create(setup, true));
-	SPI_finish();
-}
-
-/* Unused in the whole database, so that tables can be attached to others. */
-static int32
-unused_number(Oid schema)
-{
-	List *triggers = sp_triggers_everywhere(schema);
-	int last = list_length(triggers) + 1;
-	bool *used = palloc0((last + 1) * sizeof(bool));
-	int32 number = 1;
-	ListCell *cell;
-
-	foreach(cell, triggers)
-	{
-		const SpTrigger *trigger = lfirst(cell);
-
-		if (trigger->number < last)
-			used[trigger->number] = true;
-	}
-	while (used[number])
-		number++;
-	return number;
-}
-
-static void
 suggest_index(const SpSetup *setup)
 {
 	Relation source = table_open(setup->source, NoLock);
@@ -319,11 +212,11 @@ PG_FUNCTION_INFO_V1(succposet_maintain);
 Datum
 succposet_maintain(PG_FUNCTION_ARGS)
 {
-	SpSetup setup = {.schema = extension_schema(fcinfo), .options = ""};
+	SpSetup setup = {.schema = sp_schema_of_call(fcinfo), .options = ""};
 
 	PreventCommandIfReadOnly("succposet_maintain()");
-	setup.target = owned_table_arg(fcinfo, ARG_TARGET);
-	setup.source = owned_table_arg(fcinfo, ARG_SOURCE);
+	setup.target = sp_owned_table_argument(fcinfo, ARG_TARGET);
+	setup.source = sp_owned_table_argument(fcinfo, ARG_SOURCE);
 	setup.at_commit = refresh_arg_is_commit(fcinfo);
 	if (!PG_ARGISNULL(ARG_OPTIONS))
 		setup.options = text_to_cstring(PG_GETARG_TEXT_PP(ARG_OPTIONS));
@@ -332,13 +225,14 @@ succposet_maintain(PG_FUNCTION_ARGS)
 
 	/* From here to commit nobody else writes, so no edge is missed. */
 	sp_lock_both_tables(setup.source, setup.target, ShareRowExclusiveLock);
-	check_tables(&setup);
+	sp_check_side(&setup, SP_SOURCE);
+	sp_check_side(&setup, SP_TARGET);
 	read_column_args(fcinfo, &setup);
 	check_target_column(&setup);
 	sp_setup_resolve_groups(&setup);
-	setup.number = unused_number(setup.schema);
+	setup.number = sp_unused_number(setup.schema);
 	sp_check_not_rebuilding(&setup);
-	check_edge_types(&setup);
+	sp_build_check_types(&setup);
 
 	sp_install_setup(&setup);
 	(void) sp_rebuild_everything(&setup);
@@ -358,7 +252,7 @@ find_nameless_setup(Oid schema, Oid target)
 	{
 		SpSetup *setup = lfirst(cell);
 
-		if (setup->target == target && setup->column == 0)
+		if (!setup->live && setup->target == target && setup->column == 0)
 			return setup;
 	}
 	return NULL;
@@ -367,13 +261,13 @@ find_nameless_setup(Oid schema, Oid target)
 static SpSetup *
 find_setup(FunctionCallInfo fcinfo)
 {
-	Oid target = owned_table_arg(fcinfo, ARG_TARGET);
+	Oid target = sp_owned_table_argument(fcinfo, ARG_TARGET);
 	const char *column = name_arg(fcinfo, ARG_TARGET_COLUMN);
 	const SpTrigger *trigger = trigger_for_column(target, column);
 	SpSetup *setup =
 		trigger != NULL
 			? sp_setup_of(trigger)
-			: find_nameless_setup(extension_schema(fcinfo), target);
+			: find_nameless_setup(sp_schema_of_call(fcinfo), target);
 
 	if (setup == NULL || setup->target != target)
 		ereport(
@@ -382,16 +276,6 @@ find_setup(FunctionCallInfo fcinfo)
 				   get_rel_name(target)),
 			errhint(
 				"The view succposet_maintained lists the columns that are."));
-	return setup;
-}
-
-static SpSetup *
-open_setup(const SpSetup *found)
-{
-	SpSetup *setup = sp_setup_open(found->target, found->number);
-
-	if (setup == NULL)
-		sp_setup_report_incomplete(found);
 	return setup;
 }
 
@@ -408,9 +292,10 @@ succposet_unmaintain(PG_FUNCTION_ARGS)
 	setup = find_setup(fcinfo);
 
 	/* Leave the column right, though its rebuild was not due until commit. */
-	if (setup->complete)
+	if (setup->complete && !sp_citus_manages(setup->source) &&
+		!sp_citus_manages(setup->target))
 	{
-		setup = open_setup(setup);
+		setup = sp_setup_reopen(setup);
 		sp_check_not_rebuilding(setup);
 		(void) sp_rebuild_pending(setup, SP_ON_REQUEST);
 	}
@@ -425,64 +310,5 @@ succposet_refresh(PG_FUNCTION_ARGS)
 {
 	PreventCommandIfReadOnly("succposet_refresh()");
 	PG_RETURN_INT64(
-		(int64) sp_rebuild_everything(open_setup(find_setup(fcinfo))));
-}
-
-/* The text, or NULL. */
-static void
-put_text(Datum *values, bool *nulls, int i, const char *text)
-{
-	nulls[i] = text == NULL;
-	values[i] = text == NULL ? (Datum) 0 : CStringGetTextDatum(text);
-}
-
-static const char *
-status_of(SpSetup *setup)
-{
-	sp_setup_inspect_partitions(setup);
-	if (!setup->complete)
-		return "incomplete";
-	return setup->enabled ? "active" : "disabled";
-}
-
-PG_FUNCTION_INFO_V1(succposet_maintained);
-
-/* One row for each set-up: the arguments that would make it, and a status. */
-Datum
-succposet_maintained(PG_FUNCTION_ARGS)
-{
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-	List *setups = sp_setups_everywhere(extension_schema(fcinfo));
-	ListCell *cell;
-
-	InitMaterializedSRF(fcinfo, 0);
-	foreach(cell, setups)
-	{
-		SpSetup *setup = lfirst(cell);
-		Datum values[NARGS + 1] = {
-			[ARG_TARGET] = ObjectIdGetDatum(setup->target),
-			[ARG_SOURCE] = ObjectIdGetDatum(setup->source)};
-		bool nulls[NARGS + 1] = {0};
-
-		put_text(values, nulls, ARG_TARGET_COLUMN,
-				 get_attname(setup->target, setup->column, true));
-		put_text(values, nulls, ARG_PARENT_COLUMN,
-				 get_attname(setup->source, setup->parent, true));
-		put_text(values, nulls, ARG_CHILD_COLUMN,
-				 get_attname(setup->source, setup->child, true));
-		put_text(values, nulls, ARG_TARGET_KEY,
-				 get_attname(setup->target, setup->target_key, true));
-		put_text(values, nulls, ARG_SOURCE_KEY,
-				 get_attname(setup->source, setup->source_key, true));
-		put_text(values, nulls, ARG_OPTIONS,
-				 setup->options != NULL && setup->options[0] != '\0'
-					 ? setup->options
-					 : NULL);
-		put_text(values, nulls, ARG_REFRESH,
-				 setup->at_commit ? "commit" : "statement");
-		put_text(values, nulls, NARGS, status_of(setup));
-		tuplestore_putvalues(result->setResult, result->setDesc, values,
-							 nulls);
-	}
-	return (Datum) 0;
+		(int64) sp_rebuild_everything(sp_setup_reopen(find_setup(fcinfo))));
 }

@@ -18,11 +18,8 @@
 #include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 
+#include "pg/maintain/columns/claim.h"
 #include "pg/maintain/columns/lock.h"
-#include "pg/maintain/columns/transient.h"
-
-/* How often to give way before waiting for one table while holding one. */
-#define POLITE_ATTEMPTS 8
 
 static void
 lock_partition_list(const SpSetup *setup, LOCKMODE mode)
@@ -59,29 +56,6 @@ void
 sp_lock_out_rebuilds(const SpSetup *setup)
 {
 	lock_partition_list(setup, ExclusiveLock);
-}
-
-/*
- * Applications write the two tables in either order, so we would rather not
- * hold one while we wait for the other.
- */
-void
-sp_lock_both_tables(Oid source, Oid target, LOCKMODE mode)
-{
-	const Oid tables[] = {source, target};
-
-	for (int attempt = 0; attempt < POLITE_ATTEMPTS; attempt++)
-	{
-		LockRelationOid(tables[attempt % 2], mode);
-		if (ConditionalLockRelationOid(tables[1 - attempt % 2], mode))
-			break;
-		UnlockRelationOid(tables[attempt % 2], mode);
-	}
-	for (int i = 0; i < 2; i++)
-	{
-		LockRelationOid(tables[i], mode);
-		(void) find_all_inheritors(tables[i], mode, NULL);
-	}
 }
 
 /* Claims the groups that need it and are not claimed yet, if there are any. */

@@ -18,10 +18,6 @@ extern void sp_lock_tables_for_rebuild(const SpQueries *queries);
 /* Waits for running rebuilds and holds off new ones; for new partitions. */
 extern void sp_lock_out_rebuilds(const SpSetup *setup);
 
-/* Locks both tables and their partitions, for creating or dropping triggers.
- */
-extern void sp_lock_both_tables(Oid source, Oid target, LOCKMODE mode);
-
 /* new_row[i] says that this transaction gave group i a target row. */
 extern void sp_lock_groups(const SpQueries *queries, const SpBatch *batch,
 						   const bool *new_row);

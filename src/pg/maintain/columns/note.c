@@ -9,39 +9,25 @@
  */
 #include "postgres.h"
 
-#include "access/table.h"
-#include "access/tableam.h"
-#include "access/xact.h"
 #include "catalog/pg_type.h"
-#include "executor/tuptable.h"
 #include "fmgr.h"
-#include "miscadmin.h"
-#include "utils/datum.h"
+#include "nodes/nodeFuncs.h"
 #include "utils/lsyscache.h"
-#include "utils/memutils.h"
-#include "utils/snapmgr.h"
 
-#include "pg/runtime/compat.h"
 #include "pg/maintain/columns/note.h"
+#include "pg/maintain/expression.h"
 #include "pg/maintain/pending.h"
+#include "pg/maintain/role.h"
+#include "pg/maintain/scan.h"
+#include "pg/maintain/when.h"
+#include "pg/runtime/compat.h"
 
-/* After the target and the number: one row's columns, or two for UPDATE. */
-#define FIRST_COLUMN 2
-#define EDGE_KEY (FIRST_COLUMN + 2)
+#define EDGE_KEY (SP_FIRST_VALUE + SP_GROUP)
 
-typedef struct Column
-{
-	Oid base_type;
-	int16 length;
-	bool by_value;
-} Column;
-
-/* What one WHEN clause passes; kept in fn_extra. */
+/* Kept in fn_extra. */
 typedef struct Call
 {
-	int ncolumns;
-	bool is_update;
-	Column columns[SP_MAX_COLUMNS];
+	SpCall shape;
 	Oid group_type;
 
 	/* The key of the last edge inserted or deleted, if passed by value. */
@@ -49,18 +35,9 @@ typedef struct Call
 	uint64 last_epoch;
 } Call;
 
-static Column
-describe_column(Oid type)
-{
-	Column column = {.base_type = getBaseType(type)};
-
-	get_typlenbyval(column.base_type, &column.length, &column.by_value);
-	return column;
-}
-
 static void
-note_key(SpPending *pending, const Column *column, NullableDatum key,
-		 SpSide side, bool new_row)
+note_key(SpPending *pending, Oid type, NullableDatum key, SpSide side,
+		 bool new_row)
 {
 	SpNote note = {
 		.key = key.value, .is_null = key.isnull, .new_row = new_row};
@@ -71,74 +48,31 @@ note_key(SpPending *pending, const Column *column, NullableDatum key,
 		if (side == SP_SOURCE)
 			return;
 	}
-	else if (column->base_type == INT2OID)
+	else if (type == INT2OID)
 		note.key = Int64GetDatum(DatumGetInt16(key.value));
-	else if (column->base_type == INT4OID)
+	else if (type == INT4OID)
 		note.key = Int64GetDatum(DatumGetInt32(key.value));
-	else if (column->length == -1)
+	else if (pending->key_length == -1)
 		note.key = PointerGetDatum(PG_DETOAST_DATUM_PACKED(key.value));
 	sp_pending_add(pending, note);
-}
-
-static void
-report_bad_call(SpSide side)
-{
-	ereport(
-		ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
-		errmsg(
-			"function %s() is only for the triggers that succposet_maintain() creates",
-			sp_sides[side].note_function));
 }
 
 static Call *
 describe_call(FunctionCallInfo fcinfo, SpSide side)
 {
 	FmgrInfo *flinfo = fcinfo->flinfo;
-	Call call = {.ncolumns = sp_sides[side].ncolumns};
-	int nvalues = PG_NARGS() - FIRST_COLUMN;
+	Call call = {0};
 
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
-		report_bad_call(side);
+		sp_report_bad_call(fcinfo);
 	if (flinfo->fn_extra != NULL)
 		return flinfo->fn_extra;
 
-	call.is_update = nvalues == 2 * call.ncolumns;
-	if (!call.is_update && nvalues != call.ncolumns)
-		report_bad_call(side);
-	for (int i = 0; i < call.ncolumns; i++)
-	{
-		int arg = FIRST_COLUMN + i;
-		Oid type = get_fn_expr_argtype(flinfo, arg);
-
-		if (!OidIsValid(type) ||
-			(call.is_update &&
-			 type != get_fn_expr_argtype(flinfo, arg + call.ncolumns)))
-			report_bad_call(side);
-		call.columns[i] = describe_column(type);
-	}
-	call.group_type = sp_group_type(call.columns[call.ncolumns - 1].base_type);
-
+	sp_call_describe(&call.shape, fcinfo, side);
+	call.group_type = sp_group_type(
+		call.shape.values[side == SP_SOURCE ? SP_GROUP : 1].base_type);
 	flinfo->fn_extra = MemoryContextAlloc(flinfo->fn_mcxt, sizeof(Call));
 	return memcpy(flinfo->fn_extra, &call, sizeof(Call));
-}
-
-/* Did an UPDATE change column i? */
-static bool
-column_changed(FunctionCallInfo fcinfo, const Call *call, int i)
-{
-	const Column *column = &call->columns[i];
-	NullableDatum before = fcinfo->args[FIRST_COLUMN + i];
-	NullableDatum after = fcinfo->args[FIRST_COLUMN + call->ncolumns + i];
-
-	if (before.isnull || after.isnull)
-		return before.isnull != after.isnull;
-
-	/* A large value that was left alone is the same TOAST pointer. */
-	if (datumIsEqual(before.value, after.value, column->by_value,
-					 column->length))
-		return false;
-	return !datum_image_eq(before.value, after.value, column->by_value,
-						   column->length);
 }
 
 static SpPending *
@@ -152,19 +86,23 @@ pending_of_call(FunctionCallInfo fcinfo, const Call *call)
 static bool
 note_edge(FunctionCallInfo fcinfo, const Call *call)
 {
-	const Column *key = &call->columns[2];
+	const SpCall *shape = &call->shape;
 	SpPending *pending = pending_of_call(fcinfo, call);
 	bool was_empty = sp_pending_is_empty(pending);
 
-	note_key(pending, key, fcinfo->args[EDGE_KEY], SP_SOURCE, false);
-	if (call->is_update)
-		note_key(pending, key, fcinfo->args[PG_NARGS() - 1], SP_SOURCE, false);
+	for (int i = SP_FIRST_VALUE; i < PG_NARGS(); i += shape->nvalues)
+	{
+		const NullableDatum *row = &fcinfo->args[i];
+
+		if (sp_call_passes(shape, row))
+			note_key(pending, shape->values[SP_GROUP].base_type, row[SP_GROUP],
+					 SP_SOURCE, false);
+	}
 	return was_empty && !sp_pending_is_empty(pending);
 }
 
 PG_FUNCTION_INFO_V1(succposet_maintain_note_edge);
 
-/* (target, number, parent, child, key [, new parent, new child, new key]) */
 Datum
 succposet_maintain_note_edge(PG_FUNCTION_ARGS)
 {
@@ -178,14 +116,13 @@ succposet_maintain_note_edge(PG_FUNCTION_ARGS)
 
 	call = describe_call(fcinfo, SP_SOURCE);
 	key = fcinfo->args[EDGE_KEY];
-	if (call->is_update)
+	if (call->shape.is_update)
 	{
-		if (!column_changed(fcinfo, call, 0) &&
-			!column_changed(fcinfo, call, 1) &&
-			!column_changed(fcinfo, call, 2))
+		if (!sp_call_changed_any(&call->shape, fcinfo))
 			PG_RETURN_BOOL(false);
 	}
-	else if (call->columns[2].by_value && !key.isnull)
+	else if (call->shape.values[SP_GROUP].by_value && !key.isnull &&
+			 sp_call_passes(&call->shape, &fcinfo->args[SP_FIRST_VALUE]))
 	{
 		call->last_key = key.value;
 		call->last_epoch = sp_pending_epoch;
@@ -195,80 +132,63 @@ succposet_maintain_note_edge(PG_FUNCTION_ARGS)
 
 PG_FUNCTION_INFO_V1(succposet_maintain_note_row);
 
-/* (target, number, value, key [, new value, new key]) */
 Datum
 succposet_maintain_note_row(PG_FUNCTION_ARGS)
 {
 	const Call *call = describe_call(fcinfo, SP_TARGET);
 	SpPending *pending = pending_of_call(fcinfo, call);
 	bool was_empty = sp_pending_is_empty(pending);
-	bool new_row = !call->is_update || column_changed(fcinfo, call, 1);
+	bool new_row =
+		!call->shape.is_update || sp_call_changed(&call->shape, fcinfo, 1);
 
 	if (!new_row && (pending->store_depth == sp_trigger_depth() ||
-					 !column_changed(fcinfo, call, 0)))
+					 !sp_call_changed(&call->shape, fcinfo, 0)))
 		PG_RETURN_BOOL(false);
 
-	note_key(pending, &call->columns[1], fcinfo->args[PG_NARGS() - 1],
-			 SP_TARGET, new_row);
+	note_key(pending, call->shape.values[1].base_type,
+			 fcinfo->args[PG_NARGS() - 1], SP_TARGET, new_row);
 	PG_RETURN_BOOL(was_empty);
 }
 
-static void
-note_stored_keys(SpPending *pending, Relation table, AttrNumber attnum,
-				 SpSide side, bool new_rows)
+typedef struct KeyScan
 {
-	Column column = describe_column(
-		TupleDescAttr(RelationGetDescr(table), attnum - 1)->atttypid);
-	MemoryContext per_row = AllocSetContextCreate(
-		CurrentMemoryContext, "succposet key scan", ALLOCSET_SMALL_SIZES);
-	TupleTableSlot *slot = table_slot_create(table, NULL);
-	Snapshot snapshot;
-	TableScanDesc scan;
+	SpPending *pending;
+	Oid type;
+	SpSide side;
+	bool new_rows;
+} KeyScan;
 
-	CommandCounterIncrement();
-	snapshot = RegisterSnapshot(GetLatestSnapshot());
-	scan = table_beginscan(table, snapshot, 0, NULL);
-	while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
-	{
-		MemoryContext caller = MemoryContextSwitchTo(per_row);
-		NullableDatum key;
+static void
+note_stored_key(const NullableDatum *key, void *arg)
+{
+	const KeyScan *keys = arg;
 
-		CHECK_FOR_INTERRUPTS();
-		key.value = slot_getattr(slot, attnum, &key.isnull);
-		note_key(pending, &column, key, side, new_rows);
-		MemoryContextSwitchTo(caller);
-		MemoryContextReset(per_row);
-	}
-	table_endscan(scan);
-	UnregisterSnapshot(snapshot);
-	ExecDropSingleTupleTableSlot(slot);
-	MemoryContextDelete(per_row);
+	note_key(keys->pending, keys->type, *key, keys->side, keys->new_rows);
 }
 
 void
 sp_note_table(const SpSetup *setup, SpSide side, Oid table, bool new_rows)
 {
-	SpPending *pending = sp_pending_of(setup);
-	AttrNumber key = sp_setup_key(setup, side);
-	Relation relation;
+	KeyScan keys = {sp_pending_of(setup), InvalidOid, side, new_rows};
+	SpScan scan = {.root = sp_setup_table(setup, side),
+				   .visit = note_stored_key,
+				   .arg = &keys};
+	SpSavedRole saved;
+	Node *key;
 
-	if (key == 0)
+	if (sp_setup_key(setup, side) == 0)
 	{
-		sp_pending_add(pending,
+		sp_pending_add(keys.pending,
 					   (SpNote){.key = Int64GetDatum(0), .new_row = new_rows});
 		return;
 	}
+	key = sp_expression_of_column(scan.root, sp_setup_key(setup, side));
+	keys.type = getBaseType(exprType(key));
+	scan.expressions = list_make1(key);
 
-	relation = table_open(table, AccessShareLock);
-	if (relation->rd_rel->relkind == RELKIND_RELATION)
-	{
-		/* A partition may number its columns differently. */
-		char *name = get_attname(sp_setup_table(setup, side), key, false);
-		AttrNumber attnum = get_attnum(table, name);
-
-		if (attnum <= 0)
-			elog(ERROR, "table %u has no column \"%s\"", table, name);
-		note_stored_keys(pending, relation, attnum, side, new_rows);
-	}
-	table_close(relation, NoLock);
+	/* A virtual generated column is its owner's code. */
+	saved = sp_become_owner(scan.root, setup->schema, true);
+	if (!sp_scan_table(&scan, table))
+		sp_pending_add_everything(keys.pending);
+	sp_restore_role(saved);
 }

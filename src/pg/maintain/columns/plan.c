@@ -1,20 +1,15 @@
 /*
- * The aggregate is polymorphic, so a call by name would lose to a better
- * match, and anyone who can create objects in the extension's schema could
- * supply one, to be run as the source's owner.  A parser hook therefore puts
- * the call together from the aggregate's OID.
+ * A function or operator that is called by name can lose to a better match,
+ * which anyone who can create objects in its schema could supply, to be run as
+ * the source's owner.  A parser hook therefore puts in the finished trees.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "catalog/pg_aggregate.h"
-#include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
-#include "parser/parse_agg.h"
-#include "parser/parse_coerce.h"
 #include "parser/parse_expr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
@@ -23,7 +18,10 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/maintain/columns/build.h"
 #include "pg/maintain/columns/plan.h"
+#include "pg/maintain/expression.h"
+#include "pg/maintain/sql.h"
 
 typedef struct PlanKey
 {
@@ -43,9 +41,8 @@ typedef struct KeptPlan
 	Oid schema;
 	Oid source;
 	AttrNumber column;
-	AttrNumber parent;
-	AttrNumber child;
-	char *options;
+	Node *row[SP_ROW_VALUES];
+	MemoryContext context; /* has "sql" and "row" */
 } KeptPlan;
 
 static HTAB *plans = NULL;
@@ -61,40 +58,26 @@ column_of(ParseState *pstate, char *table, char *name)
 }
 
 static Node *
-source_column(ParseState *pstate, const KeptPlan *plan, AttrNumber attnum)
+source_column(const Var *column, void *arg)
 {
-	return column_of(pstate, "s", get_attname(plan->source, attnum, false));
+	ParseState *pstate = arg;
+	const KeptPlan *plan = pstate->p_ref_hook_state;
+
+	return column_of(pstate, "s",
+					 get_attname(plan->source, column->varattno, false));
 }
 
 static Node *
-aggregate_call(ParseState *pstate, const KeptPlan *plan)
+source_value(ParseState *pstate, SpRowValue which)
 {
-	const Oid signature[] = {ANYCOMPATIBLEOID, ANYCOMPATIBLEOID, TEXTOID};
-	const char *context = "succposet_agg";
-	Node *parent = source_column(pstate, plan, plan->parent);
-	Node *child = source_column(pstate, plan, plan->child);
-	Oid type =
-		select_common_type(pstate, list_make2(parent, child), context, NULL);
-	List *args =
-		list_make2(coerce_to_common_type(pstate, parent, type, context),
-				   coerce_to_common_type(pstate, child, type, context));
-	Aggref *call = makeNode(Aggref);
+	const KeptPlan *plan = pstate->p_ref_hook_state;
+	Node *edge[] = {plan->row[SP_PARENT], plan->row[SP_CHILD]};
 
-	/* The aggregate looks at its options again for each row. */
-	if (plan->options[0] != '\0')
-		args = lappend(args, makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1,
-									   CStringGetTextDatum(plan->options),
-									   false, false));
-	call->aggfnoid = sp_extension_function(plan->schema, "succposet_agg",
-										   list_length(args), signature);
-	call->aggtype = sp_extension_type(plan->schema);
-	call->aggkind = AGGKIND_NORMAL;
-	call->aggsplit = AGGSPLIT_SIMPLE;
-	call->aggno = -1;
-	call->aggtransno = -1;
-	call->location = -1;
-	transformAggregateCall(pstate, call, args, NIL, false);
-	return (Node *) call;
+	if (which != SP_FILTER)
+		sp_build_unify_types(edge);
+	return sp_expression_map(which == SP_FILTER ? plan->row[which]
+												: edge[which],
+							 source_column, pstate);
 }
 
 static Expr *
@@ -135,8 +118,12 @@ resolve_column(ParseState *pstate, ColumnRef *column)
 		!IsA(linitial(column->fields), String))
 		return NULL;
 	name = strVal(linitial(column->fields));
-	if (strcmp(name, SP_AGGREGATE_MARKER) == 0)
-		return aggregate_call(pstate, pstate->p_ref_hook_state);
+	if (strcmp(name, SP_PARENT_MARKER) == 0)
+		return source_value(pstate, SP_PARENT);
+	if (strcmp(name, SP_CHILD_MARKER) == 0)
+		return source_value(pstate, SP_CHILD);
+	if (strcmp(name, SP_FILTER_MARKER) == 0)
+		return source_value(pstate, SP_FILTER);
 	if (strcmp(name, SP_DIFFERS_MARKER) == 0)
 		return differs_call(pstate, pstate->p_ref_hook_state);
 	return NULL;
@@ -173,18 +160,9 @@ still_fits(const KeptPlan *plan, const SpSetup *setup,
 	return plan->prepared != NULL && strcmp(plan->sql, statement->sql) == 0 &&
 		   plan->cursor_options == statement->cursor_options &&
 		   plan->column == setup->column && plan->source == setup->source &&
-		   plan->parent == setup->parent && plan->child == setup->child &&
-		   strcmp(plan->options, setup->options) == 0;
-}
-
-static void
-replace_string(char **field, const char *value)
-{
-	char *copy = MemoryContextStrdup(TopMemoryContext, value);
-
-	if (*field != NULL)
-		pfree(*field);
-	*field = copy;
+		   equal(plan->row[SP_PARENT], setup->row[SP_PARENT]) &&
+		   equal(plan->row[SP_CHILD], setup->row[SP_CHILD]) &&
+		   equal(plan->row[SP_FILTER], setup->row[SP_FILTER]);
 }
 
 static void
@@ -195,22 +173,30 @@ prepare(KeptPlan *plan, const SpSetup *setup, const SpStatement *statement)
 								 .parseMode = RAW_PARSE_DEFAULT,
 								 .cursorOptions = statement->cursor_options};
 	SPIPlanPtr prepared;
+	MemoryContext caller;
 
 	if (plan->prepared != NULL)
 		SPI_freeplan(plan->prepared);
 	plan->prepared = NULL;
-	replace_string(&plan->sql, statement->sql);
-	replace_string(&plan->options, setup->options);
+	if (plan->context == NULL)
+		plan->context = AllocSetContextCreate(TopMemoryContext,
+											  "succposet maintenance plan",
+											  ALLOCSET_SMALL_SIZES);
+	MemoryContextReset(plan->context);
+	caller = MemoryContextSwitchTo(plan->context);
+	plan->sql = pstrdup(statement->sql);
+	for (int i = 0; i < SP_ROW_VALUES; i++)
+		plan->row[i] = copyObjectImpl(setup->row[i]);
+	MemoryContextSwitchTo(caller);
 	plan->cursor_options = statement->cursor_options;
 	plan->schema = setup->schema;
 	plan->source = setup->source;
 	plan->column = setup->column;
-	plan->parent = setup->parent;
-	plan->child = setup->child;
 
 	prepared = SPI_prepare_extended(statement->sql, &options);
 	if (prepared == NULL || SPI_keepplan(prepared) != 0)
-		elog(ERROR, "could not prepare \"%s\"", statement->sql);
+		elog(ERROR, "could not prepare a statement: %s",
+			 SPI_result_code_string(SPI_result));
 	plan->prepared = prepared;
 }
 
@@ -246,10 +232,18 @@ find_plan(const SpSetup *setup, const SpStatement *statement)
 	return plan->prepared;
 }
 
-void
-sp_plan_execute(const SpSetup *setup, const SpStatement *statement)
+typedef struct Execution
 {
-	SPIPlanPtr plan = find_plan(setup, statement);
+	const SpSetup *setup;
+	const SpStatement *statement;
+} Execution;
+
+static void
+execute(void *arg)
+{
+	const Execution *execution = arg;
+	const SpStatement *statement = execution->statement;
+	SPIPlanPtr plan = find_plan(execution->setup, statement);
 	SPIExecuteOptions options = {.params = statement->params,
 								 .read_only = statement->latest,
 								 .dest = statement->dest};
@@ -263,8 +257,14 @@ sp_plan_execute(const SpSetup *setup, const SpStatement *statement)
 	}
 	status = SPI_execute_plan_extended(plan, &options);
 	if (status < 0)
-		elog(ERROR, "could not run \"%s\": %s", statement->sql,
+		elog(ERROR, "could not run a statement: %s",
 			 SPI_result_code_string(status));
 	if (statement->latest)
 		PopActiveSnapshot();
+}
+
+void
+sp_plan_execute(const SpSetup *setup, const SpStatement *statement)
+{
+	sp_sql_hidden(statement->sql, execute, &(Execution){setup, statement});
 }

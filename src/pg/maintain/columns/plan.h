@@ -13,10 +13,12 @@
 #include "pg/maintain/setup.h"
 
 /*
- * In a statement that calls the source "s", this name stands for
- * succposet_agg(s.parent, s.child, options).
+ * In a statement that calls the source "s", these names stand for the set-up's
+ * expressions.
  */
-#define SP_AGGREGATE_MARKER "succposet_aggregate"
+#define SP_PARENT_MARKER "succposet_parent"
+#define SP_CHILD_MARKER "succposet_child"
+#define SP_FILTER_MARKER "succposet_filter"
 
 /*
  * In one that calls the target "t" and the new values "u", this name is true

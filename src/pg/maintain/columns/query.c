@@ -10,7 +10,6 @@
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
-#include "executor/tstoreReceiver.h"
 #include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
@@ -34,8 +33,7 @@ typedef enum QueryKind
 	FIND_ROWS,
 	LOCK_ROWS,
 	FINGERPRINT,
-	BUILD,
-	CHECK_TYPES,
+	EDGES,
 	STORE,
 	FIND_UNSTORED
 } QueryKind;
@@ -299,39 +297,18 @@ sp_query_edges_moved_on(const SpQueries *queries, const SpBatch *batch)
 	return result_at(0) != seen;
 }
 
-Tuplestorestate *
-sp_query_build(const SpQueries *queries, const SpBatch *batch)
-{
-	const char *from = joined(queries, SP_SOURCE, batch);
-	Tuplestorestate *values =
-		tuplestore_begin_heap(false, false, maintenance_work_mem);
-	DestReceiver *dest = CreateDestReceiver(DestTuplestore);
-	char *sql;
-
-	if (batch->count == 1)
-		sql = psprintf("SELECT 1::pg_catalog.int8, %s FROM %s",
-					   SP_AGGREGATE_MARKER, from);
-	else
-		sql = psprintf("SELECT u.n, %s FROM %s GROUP BY u.n",
-					   SP_AGGREGATE_MARKER, from);
-
-	SetTuplestoreDestReceiverParams(dest, values, CurrentMemoryContext, false,
-									NULL, NULL);
-	run(queries, BUILD, SP_SOURCE, batch,
-		(SpStatement){.sql = sql, .latest = true, .dest = dest});
-	dest->rDestroy(dest);
-	return values;
-}
-
-/* The outer join feeds the aggregate one row of NULLs. */
 void
-sp_query_check_types(const SpQueries *queries)
+sp_query_edges(const SpQueries *queries, const SpBatch *batch,
+			   DestReceiver *dest)
 {
-	SpBatch nothing = {.count = 1};
-	char *sql = psprintf("SELECT %s FROM (SELECT) u LEFT JOIN %s s ON false",
-						 SP_AGGREGATE_MARKER, queries->tables[SP_SOURCE]);
+	char *sql = psprintf(
+		"SELECT u.n, " SP_PARENT_MARKER ", " SP_CHILD_MARKER " FROM %s%s%s",
+		joined(queries, SP_SOURCE, batch),
+		queries->setup->row[SP_FILTER] != NULL ? " AND " SP_FILTER_MARKER : "",
+		batch->count > 1 ? " ORDER BY u.n" : "");
 
-	run(queries, CHECK_TYPES, SP_SOURCE, &nothing, (SpStatement){.sql = sql});
+	run(queries, EDGES, SP_SOURCE, batch,
+		(SpStatement){.sql = sql, .latest = true, .dest = dest});
 }
 
 /*

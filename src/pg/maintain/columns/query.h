@@ -5,7 +5,7 @@
 #ifndef SUCCPOSET_COLUMNS_QUERY_H
 #define SUCCPOSET_COLUMNS_QUERY_H
 
-#include "utils/tuplestore.h"
+#include "tcop/dest.h"
 
 #include "pg/maintain/setup.h"
 
@@ -51,15 +51,11 @@ extern bool sp_query_edges_moved_on(const SpQueries *queries,
 									const SpBatch *batch);
 
 /*
- * Aggregates the edges that are committed by now, or our own.  The result has
- * rows (bigint position from 1, value), in no order; a group without edges
- * has no row or a NULL.
+ * Sends the source's rows that are committed by now, or our own, as (bigint
+ * position of the group from 1, parent, child), in the order of the groups.
  */
-extern Tuplestorestate *sp_query_build(const SpQueries *queries,
-									   const SpBatch *batch);
-
-/* Raises the error that the aggregate would raise for the columns' types. */
-extern void sp_query_check_types(const SpQueries *queries);
+extern void sp_query_edges(const SpQueries *queries, const SpBatch *batch,
+						   DestReceiver *dest);
 
 /* Returns the number of rows updated. */
 extern uint64 sp_query_store(const SpQueries *queries, const SpBatch *batch,

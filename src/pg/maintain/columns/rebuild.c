@@ -15,7 +15,8 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-#include "pg/runtime/compat.h"
+#include "pg/runtime/build.h"
+#include "pg/maintain/columns/build.h"
 #include "pg/maintain/columns/lock.h"
 #include "pg/maintain/columns/note.h"
 #include "pg/maintain/pending.h"
@@ -38,6 +39,12 @@ typedef struct Round
 	SpBatch groups;
 	bool *new_row;
 	bool keyless_rows;
+
+	/* For errors, and made in advance: a callback should not read catalogs. */
+	char *description;
+	char *key_name; /* NULL for one hierarchy */
+	char **keys;
+	int current; /* the group that is being built, or -1 */
 
 	/* Values that wait to be stored, and the memory that they are in. */
 	SpBatch unstored;
@@ -201,22 +208,14 @@ collect(Round *round, int group, Datum value)
 	MemoryContextSwitchTo(caller);
 }
 
-static TupleTableSlot *
-make_value_slot(Oid value_type)
-{
-	TupleDesc desc = CreateTemplateTupleDesc(2);
-
-	TupleDescInitEntry(desc, 1, "position", INT8OID, -1, 0);
-	TupleDescInitEntry(desc, 2, "value", value_type, -1, 0);
-	return MakeSingleTupleTableSlot(desc, &TTSOpsMinimalTuple);
-}
-
 static void
 build_and_store(Round *round)
 {
 	int count = round->groups.count;
-	Tuplestorestate *values = sp_query_build(round->queries, &round->groups);
-	TupleTableSlot *slot = make_value_slot(round->queries->value_type);
+	Tuplestorestate *values =
+		sp_build_groups(round->queries, &round->groups, &round->current);
+	TupleTableSlot *slot = MakeSingleTupleTableSlot(
+		sp_build_row_type(round->queries), &TTSOpsMinimalTuple);
 	bool *has_edges = palloc0(count * sizeof(bool));
 
 	round->unstored.keys = palloc(count * sizeof(Datum));
@@ -229,9 +228,7 @@ build_and_store(Round *round)
 		int group;
 
 		slot_getallattrs(slot);
-		if (slot->tts_isnull[1])
-			continue;
-		group = (int) DatumGetInt64(slot->tts_values[0]) - 1;
+		group = DatumGetInt32(slot->tts_values[0]);
 		has_edges[group] = true;
 		collect(round, group, slot->tts_values[1]);
 	}
@@ -246,39 +243,51 @@ build_and_store(Round *round)
 	store_collected(round);
 }
 
-/* Prepared in advance: an error callback should not read the catalogs. */
-static char *
-describe_round(const Round *round)
+static void
+describe_round(Round *round)
 {
 	const SpSetup *setup = round->setup;
-	char *what = psprintf("rebuilding column \"%s\" of \"%s\"",
-						  get_attname(setup->target, setup->column, false),
-						  get_rel_name(setup->target));
-	Oid output;
+	FmgrInfo output;
+	Oid function;
 	bool is_varlena;
 
+	round->description = sp_setup_name(setup);
 	if (setup->target_key == 0 || round->groups.count == 0)
-		return what;
-	if (round->groups.count > 1)
-		return psprintf("%s for %d groups", what, round->groups.count);
-	getTypeOutputInfo(setup->group_type, &output, &is_varlena);
-	return psprintf("%s where %s = %s", what,
-					get_attname(setup->target, setup->target_key, false),
-					OidOutputFunctionCall(output, round->groups.keys[0]));
+		return;
+	round->key_name = get_attname(setup->target, setup->target_key, false);
+	round->keys = palloc(round->groups.count * sizeof(char *));
+	getTypeOutputInfo(setup->group_type, &function, &is_varlena);
+	fmgr_info(function, &output);
+	for (int i = 0; i < round->groups.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		round->keys[i] = OutputFunctionCall(&output, round->groups.keys[i]);
+	}
 }
 
 static void
-add_error_context(void *description)
+add_error_context(void *arg)
 {
-	errcontext("%s", (const char *) description);
+	const Round *round = arg;
+	int group = round->groups.count == 1 ? 0 : round->current;
+
+	if (round->key_name == NULL)
+		errcontext("rebuilding %s", round->description);
+	else if (group < 0)
+		errcontext("rebuilding %s for %d groups", round->description,
+				   round->groups.count);
+	else
+		errcontext("rebuilding %s where %s = %s", round->description,
+				   round->key_name, round->keys[group]);
 }
 
 static uint64
 run_round(const SpSetup *setup, SpPending *pending, bool restricted)
 {
-	Round round = {.setup = setup, .pending = pending};
+	Round round = {.setup = setup, .pending = pending, .current = -1};
 	ErrorContextCallback context = {.previous = error_context_stack,
-									.callback = add_error_context};
+									.callback = add_error_context,
+									.arg = &round};
 
 	SPI_connect();
 	round.queries = sp_queries_create(setup, restricted);
@@ -293,7 +302,7 @@ run_round(const SpSetup *setup, SpPending *pending, bool restricted)
 		note_every_group(setup);
 	take_groups(&round);
 
-	context.arg = describe_round(&round);
+	describe_round(&round);
 	error_context_stack = &context;
 	if (round.groups.count > 0)
 	{
@@ -355,18 +364,21 @@ sp_rebuild_pending(const SpSetup *setup, SpRebuildCause cause)
 {
 	SpPending *pending = sp_pending_of(setup);
 	bool restricted = must_restrict(setup, cause);
+	bool yielded = succposet_builds_yield;
 	volatile uint64 rows = 0;
 
 	if (pending->rebuilding || sp_pending_is_empty(pending))
 		return 0;
 
 	pending->rebuilding = true;
+	succposet_builds_yield = cause == SP_AFTER_WRITE;
 	PG_TRY();
 	{
 		rows = run_rounds(setup, pending, restricted);
 	}
 	PG_FINALLY();
 	{
+		succposet_builds_yield = yielded;
 		pending->rebuilding = false;
 		pending->store_depth = -1;
 	}
