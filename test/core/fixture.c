@@ -53,6 +53,11 @@ add_children(SpBuffer *out, const TestGraph *graph, uint32_t parent)
 
 	for (size_t i = 0; i < graph->count; i++)
 		count += graph->edges[i].parent == parent;
+	if (test_null_rows(graph, parent) > 0)
+	{
+		add_number(out, "\nnulls ", parent);
+		add_number(out, " ", test_null_rows(graph, parent));
+	}
 	if (count == 0)
 		return;
 	add_number(out, "\nchildren ", parent);
@@ -98,7 +103,8 @@ fixture_write(const char *path, const TestSpecimen *specimen)
 		add_children(&out, &graph, v);
 	for (int i = 0; i < TEST_OPTIONS; i++)
 		if ((specimen->options >> i) & 1)
-			add_value(&out, &graph, specimen->type, test_options(i));
+			add_value(&out, &graph, specimen->type,
+					  test_specimen_options(specimen, i));
 	sp_buffer_add_byte(&out, '\n');
 	test_graph_free(&graph);
 
@@ -137,6 +143,8 @@ read_keys(FILE *file, Fixture *fixture)
 {
 	fixture->keys.type = (SpKeyType) read_number(file);
 	fixture->graph.vertices = (uint32_t) read_number(file);
+	fixture->graph.null_rows =
+		test_zeroed(fixture->graph.vertices, sizeof(uint32_t));
 	for (uint32_t v = 0; v < fixture->graph.vertices; v++)
 	{
 		SpBuffer bytes = {0};
@@ -184,6 +192,12 @@ fixture_read(const char *path, Fixture *fixture)
 	{
 		if (strcmp(word, "keys") == 0)
 			read_keys(file, fixture);
+		else if (strcmp(word, "nulls") == 0)
+		{
+			uint32_t vertex = (uint32_t) read_number(file);
+
+			fixture->graph.null_rows[vertex] = (uint32_t) read_number(file);
+		}
 		else if (strcmp(word, "children") == 0)
 		{
 			uint32_t parent = (uint32_t) read_number(file);

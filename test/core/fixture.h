@@ -4,6 +4,7 @@
  *
  *		keys TYPE COUNT		then each key: a number, or x and hexadecimal bytes
  *		children V COUNT	then the children of key V, by position
+ *		nulls V COUNT		rows (NULL, key V), besides that of a lone key
  *		value OPTIONS SIZE	then the stored bytes, in hexadecimal
  */
 #ifndef TEST_FIXTURE_H

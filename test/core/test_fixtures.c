@@ -2,23 +2,16 @@
  * Values that earlier releases stored are still read, and answer as the edges
  * that they were made from.  pg_upgrade and physical replicas rely on it.
  *
- * If this fails, the stored format has changed: leave the files alone, raise
- * SP_FORMAT_VERSION, keep reading the old one, and run test/fixtures/add.
+ * If this fails, the stored format has changed: leave the files alone, give
+ * the change a feature bit and a specimen, and run test/fixtures/add.
  */
 #include <glob.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include <cmocka.h>
-
 #include "fixture.h"
-#include "host.h"
-#include "oracle.h"
 #include "value/format.h"
+#include "value_checks.h"
 
 #define FOLDER "test/fixtures/v%d"
 
@@ -29,12 +22,22 @@ typedef struct Layouts
 	uint32_t integer_dictionaries; /* direct, or hashed */
 	uint32_t closures;             /* by encoding */
 	uint32_t cover_forms;
-	uint32_t options; /* as test_options() numbers them */
+	uint32_t options;   /* as test_options() numbers them */
+	uint32_t row_lists; /* differences, lists in full, and counts */
 } Layouts;
 
 static void
-note_layouts(Layouts *seen, const SpPoset *poset)
+note_layouts(Layouts *seen, SpPoset *poset)
 {
+	for (uint32_t element = 0; element < poset->elements; element++)
+	{
+		bool in_full;
+		SpSpan span = sp_sparse_span(&poset->edges.next[SP_DOWN],
+									 &poset->reader, element, &in_full);
+
+		seen->row_lists |= (uint32_t) (span.first < span.end) << in_full;
+	}
+	seen->row_lists |= (uint32_t) (poset->edges.counted.lists > 0) << 2;
 	seen->key_types |= 1U << poset->keys.type;
 	if (poset->keys.type == SP_KEY_INTEGER)
 		seen->integer_dictionaries |= 1U << (poset->keys.direct_slots > 0);
@@ -66,6 +69,9 @@ check_pairs(SpPoset *poset, const Fixture *fixture, const TestOracle *oracle)
 			sp_node_depth(poset, sp_poset_node(poset, element[v])),
 			oracle->depth[v]);
 	}
+	if (poset->options.keep_edges)
+		check_rows(&(TestValue){.poset = *poset, .element = element},
+				   &fixture->graph);
 	for (uint32_t a = 0; a < count; a++)
 		for (uint32_t b = 0; b < count; b++)
 		{
@@ -82,17 +88,12 @@ check_pairs(SpPoset *poset, const Fixture *fixture, const TestOracle *oracle)
 static void
 check_order(SpPoset *poset, const Fixture *fixture)
 {
+	bool *has_edge = sp_new_zero(bool, fixture->keys.count);
 	SpOrder expected;
 	SpOrder stored;
 	SpRows rows;
 
 	sp_rows_init(&rows, fixture->keys.type);
-	for (uint32_t v = 0; v < fixture->keys.count; v++)
-	{
-		SpKey key = sp_key_list_get(&fixture->keys, v);
-
-		sp_rows_add(&rows, NULL, &key);
-	}
 	for (size_t i = 0; i < fixture->graph.count; i++)
 	{
 		TestEdge edge = fixture->graph.edges[i];
@@ -100,8 +101,17 @@ check_order(SpPoset *poset, const Fixture *fixture)
 		SpKey child = sp_key_list_get(&fixture->keys, edge.child);
 
 		sp_rows_add(&rows, &parent, &child);
+		has_edge[edge.parent] = has_edge[edge.child] = true;
 	}
-	sp_order_from_rows(&expected, &rows, (SpOptions){0});
+	for (uint32_t v = 0; v < fixture->keys.count; v++)
+	{
+		SpKey key = sp_key_list_get(&fixture->keys, v);
+
+		for (uint32_t i = 0; i < fixture->graph.null_rows[v] + !has_edge[v];
+			 i++)
+			sp_rows_add(&rows, NULL, &key);
+	}
+	sp_order_from_rows(&expected, &rows, poset->options);
 	sp_poset_order(poset, &stored);
 	assert_true(sp_order_equal(&stored, &expected));
 	assert_int_equal(poset->digest, sp_order_digest(&expected));
@@ -135,31 +145,34 @@ check_file(const char *path, int version, Layouts *seen)
 	test_free_all();
 }
 
+static Layouts
+check_version(int version)
+{
+	Layouts seen = {0};
+	char pattern[64];
+	glob_t files;
+
+	(void) snprintf(pattern, sizeof(pattern), FOLDER "/*.hex", version);
+	assert_int_equal(glob(pattern, 0, NULL, &files), 0);
+	for (size_t i = 0; i < files.gl_pathc; i++)
+		check_file(files.gl_pathv[i], version, &seen);
+	globfree(&files);
+	assert_int_equal(seen.key_types, sp_mask(SP_KEY_BYTEA + 1));
+	assert_int_equal(seen.closures, sp_mask(SP_ENCODING_MATRIX) << 1);
+	assert_int_equal(seen.options, sp_mask(TEST_OPTIONS));
+	return seen;
+}
+
+/* Between them, the fixtures leave no layout out. */
 static void
 every_version_is_read(void **state)
 {
-	Layouts seen = {0};
+	Layouts seen = check_version(1);
 
 	(void) state;
-	for (int version = 1; version <= 1; version++)
-	{
-		char pattern[64];
-		glob_t files;
-
-		(void) snprintf(pattern, sizeof(pattern), FOLDER "/*.hex", version);
-		assert_int_equal(glob(pattern, 0, NULL, &files), 0);
-		seen = (Layouts){0};
-		for (size_t i = 0; i < files.gl_pathc; i++)
-			check_file(files.gl_pathv[i], version, &seen);
-		globfree(&files);
-	}
-
-	/* The newest fixtures leave no layout out. */
-	assert_int_equal(seen.key_types, sp_mask(SP_KEY_BYTEA + 1));
 	assert_int_equal(seen.integer_dictionaries, sp_mask(2));
-	assert_int_equal(seen.closures, sp_mask(SP_ENCODING_MATRIX) << 1);
 	assert_int_equal(seen.cover_forms, sp_mask(SP_COVERS_LONG_RELATION + 1));
-	assert_int_equal(seen.options, sp_mask(TEST_OPTIONS));
+	assert_int_equal(check_version(2).row_lists, sp_mask(3));
 }
 
 /* The fixtures vary only the options that change the layout. */
@@ -175,19 +188,21 @@ other_options_keep_their_bits(void **state)
 	assert_true(!options.refuse_cycles && options.ignore_self_loops);
 }
 
-/* Writes those that the current version lacks, and never replaces one. */
+/* Writes those that are missing, and never replaces one. */
 static bool
 add_fixtures(void)
 {
 	char path[128];
 	struct stat status;
 
-	(void) snprintf(path, sizeof(path), FOLDER, SP_FORMAT_VERSION);
-	(void) mkdir(path, 0777);
 	for (int i = 0; i < TEST_SPECIMENS; i++)
 	{
-		(void) snprintf(path, sizeof(path), FOLDER "/%s.hex",
-						SP_FORMAT_VERSION, test_specimens[i].name);
+		int version = test_specimens[i].keep_edges ? 2 : 1;
+
+		(void) snprintf(path, sizeof(path), FOLDER, version);
+		(void) mkdir(path, 0777);
+		(void) snprintf(path, sizeof(path), FOLDER "/%s.hex", version,
+						test_specimens[i].name);
 		if (stat(path, &status) != 0 &&
 			!fixture_write(path, &test_specimens[i]))
 		{

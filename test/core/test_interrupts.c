@@ -4,9 +4,11 @@
 #include "stored.h"
 #include "value_checks.h"
 
+#include "query/all_paths.h"
 #include "query/extremes.h"
 #include "query/paths.h"
 #include "query/survey.h"
+#include "query/walk.h"
 
 #define VERTICES 100000
 
@@ -18,6 +20,9 @@ typedef enum Question
 	COUNT,
 	PATH,
 	DISTANCE,
+	LONGEST_DISTANCE,
+	ALL_PATHS,
+	WALK,
 	BETWEEN,
 	NEAREST_COMMON,
 	LEAVES,
@@ -48,6 +53,25 @@ ask(void *argument)
 		sp_path(poset, root, leaf, &out);
 	else if (call->question == DISTANCE)
 		(void) sp_distance(poset, root, leaf);
+	else if (call->question == LONGEST_DISTANCE)
+		(void) sp_longest_distance(poset, root, leaf);
+	else if (call->question == ALL_PATHS)
+	{
+		SpAllPaths paths;
+
+		sp_all_paths_start(&paths, poset, root, leaf, SP_NO_LIMIT);
+		(void) sp_all_paths_next(&paths, poset, &out);
+		sp_all_paths_free(&paths);
+	}
+	else if (call->question == WALK)
+	{
+		SpWalk walk;
+
+		sp_walk_start(&walk, poset, leaf, SP_UP, VERTICES / 4);
+		while (sp_walk_next(&walk, poset, &out))
+			out.count = 0;
+		sp_walk_free(&walk);
+	}
 	else if (call->question == BETWEEN)
 		sp_between(poset, root, leaf, &out);
 	else if (call->question == NEAREST_COMMON)

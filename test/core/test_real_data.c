@@ -3,6 +3,7 @@
  */
 #include <stdlib.h>
 
+#include "query/labels.h"
 #include "value_checks.h"
 
 /* The counts come from a plain search that shares no code with the project. */
@@ -45,7 +46,10 @@ counts_and_samples(void **state)
 		TestValue value;
 
 		test_value_build(&value, &graph, test_key_type(&graph),
-						 (SpOptions){.index = index});
+						 (SpOptions){.index = index,
+									 .keep_edges = index == SP_INDEX_CLOSURE});
+		if (value.poset.options.keep_edges)
+			check_rows(&value, &graph);
 		assert_int_equal(value.poset.elements, set->elements);
 		assert_int_equal(value.poset.covers.count, set->covers);
 		assert_int_equal(value.poset.covers.height, set->height);
@@ -120,14 +124,62 @@ every_pair_of_go_bp_closure(void **state)
 	test_graph_free(&graph);
 }
 
+/* Each published pair is in the labels, and those hold no more. */
+static void
+labels_of_go_bp(void **state)
+{
+	TestGraph graph;
+	TestGraph pairs;
+	TestValue value;
+	SpOrder order;
+	SpLabels labels;
+	SpVector bounds = {0};
+	uint32_t *number;
+	uint64_t held = 0;
+
+	load_or_skip(&graph, "go_bp");
+	load_or_skip(&pairs, "go_bp_closure");
+	test_value_build(&value, &graph, SP_KEY_TEXT, (SpOptions){0});
+	sp_poset_order(&value.poset, &order);
+	sp_labels_build(&labels, &order);
+
+	/* Vertices are in key order, so they are ranks. */
+	number = sp_invert(labels.rank_at, labels.count);
+	for (uint32_t v = 0; v < graph.vertices; v++)
+		sp_labels_reach(&labels, number[v], &bounds);
+	for (size_t i = 0; i < bounds.count; i += 2)
+		held += bounds.items[i + 1] - bounds.items[i];
+	assert_int_equal(held, pairs.count + graph.vertices);
+	for (size_t i = 0; i < pairs.count; i++)
+	{
+		TestEdge pair = pairs.edges[i];
+
+		if (i == 0 || pair.parent != pairs.edges[i - 1].parent)
+		{
+			bounds.count = 0;
+			sp_labels_reach(&labels, number[pair.parent], &bounds);
+		}
+		check_that(sp_lower_bound(bounds.items, bounds.count,
+								  number[pair.child] + 1) %
+						   2 ==
+					   1,
+				   &value, pair.parent, pair.child);
+	}
+	test_value_free(&value);
+	test_graph_free(&pairs);
+	test_graph_free(&graph);
+	test_free_all();
+}
+
 int
 main(void)
 {
-	struct CMUnitTest tests[1 + sp_lengthof(data_sets)] = {
-		cmocka_unit_test(every_pair_of_go_bp_closure)};
+	struct CMUnitTest tests[2 + sp_lengthof(data_sets)] = {
+		cmocka_unit_test(every_pair_of_go_bp_closure),
+		cmocka_unit_test(labels_of_go_bp)};
 
 	for (size_t i = 0; i < sp_lengthof(data_sets); i++)
-		tests[1 + i] = (struct CMUnitTest){.name = data_sets[i].name,
+		tests[2 + i] = (struct CMUnitTest){.name = data_sets[i].name,
 										   .test_func = counts_and_samples,
 										   .initial_state = &data_sets[i]};
 	return cmocka_run_group_tests(tests, NULL, NULL);

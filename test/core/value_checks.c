@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "query/child_rows.h"
 #include "value/by_key.h"
 
 static char case_name[128];
@@ -227,4 +228,50 @@ check_samples(TestValue *value, TestSearch *search, uint32_t sources,
 					   value, a, b);
 		}
 	}
+}
+
+static int
+compare_rows(const void *a, const void *b)
+{
+	return memcmp(a, b, 2 * sizeof(uint32_t));
+}
+
+void
+check_rows(TestValue *value, const TestGraph *graph)
+{
+	bool *has_edge = test_zeroed(graph->vertices, sizeof(bool));
+	SpVector expected = {0};
+	SpVector listed = {0};
+
+	for (size_t i = 0; i < graph->count; i++)
+	{
+		TestEdge edge = graph->edges[i];
+
+		sp_vector_add(&expected, value->element[edge.parent]);
+		sp_vector_add(&expected, value->element[edge.child]);
+		has_edge[edge.parent] = has_edge[edge.child] = true;
+	}
+	for (uint32_t v = 0; v < graph->vertices; v++)
+	{
+		for (uint32_t i = 0; i < test_null_rows(graph, v) + !has_edge[v]; i++)
+		{
+			sp_vector_add(&expected, SP_NONE);
+			sp_vector_add(&expected, value->element[v]);
+		}
+		sp_child_rows(&value->poset, value->element[v], &listed);
+	}
+
+	check_that(listed.count == expected.count, value, 0, 0);
+	if (listed.count > 0)
+	{
+		qsort(expected.items, listed.count / 2, 2 * sizeof(uint32_t),
+			  compare_rows);
+		qsort(listed.items, listed.count / 2, 2 * sizeof(uint32_t),
+			  compare_rows);
+	}
+	for (uint32_t i = 0; i < listed.count; i++)
+		check_that(listed.items[i] == expected.items[i], value, i / 2, i % 2);
+	free(has_edge);
+	sp_vector_free(&expected);
+	sp_vector_free(&listed);
 }

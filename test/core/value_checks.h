@@ -28,6 +28,9 @@ extern SP_NORETURN void check_failed(const char *what, const TestValue *value,
 extern void check_value(TestValue *value, const TestGraph *graph,
 						SpKeyType type, const TestOracle *oracle);
 
+/* For edges=keep: the value lists the graph's rows, and no others. */
+extern void check_rows(TestValue *value, const TestGraph *graph);
+
 /* For large graphs: searches from some vertices, and asks about some pairs. */
 extern void check_samples(TestValue *value, TestSearch *search,
 						  uint32_t sources, uint32_t pairs_each);

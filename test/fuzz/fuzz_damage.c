@@ -53,8 +53,9 @@ intact_value(const Recipe *recipe)
 	{
 		TestGraph graph = test_specimens[which].graph();
 
-		test_value_build(value, &graph, test_specimens[which].type,
-						 test_options(options));
+		test_value_build(
+			value, &graph, test_specimens[which].type,
+			test_specimen_options(&test_specimens[which], options));
 		test_graph_free(&graph);
 	}
 	return value;

@@ -7,10 +7,15 @@
 #include "query/arrange.h"
 #include "build/build.h"
 #include "exchange/exchange.h"
+#include "query/all_paths.h"
+#include "query/child_rows.h"
 #include "query/extremes.h"
+#include "query/labels.h"
 #include "query/paths.h"
 #include "query/survey.h"
+#include "query/walk.h"
 #include "reading.h"
+#include "value/element_rows.h"
 
 /* Cheap queries are asked about so many elements in turn. */
 #define TURNS 64
@@ -116,7 +121,7 @@ ask_nodes(const FuzzQuestion *q)
 {
 	SpVector found = {0};
 
-	switch (q->max_depth % 6)
+	switch (q->max_depth % 8)
 	{
 		case 0:
 			sp_nearest_common(q->poset, q->a, q->b, q->direction, &found);
@@ -133,12 +138,95 @@ ask_nodes(const FuzzQuestion *q)
 		case 4:
 			(void) sp_distance(q->poset, q->a, q->b);
 			break;
+		case 5:
+			(void) sp_longest_distance(q->poset, q->a, q->b);
+			break;
+		case 6:
+			sp_nearest_common_of(q->poset,
+								 (uint32_t[]){q->a, q->b, (q->a + q->b) / 2},
+								 3, q->direction, &found);
+			break;
 		default:
 			sp_cycles(q->poset, &found);
 	}
 	require_under(found.items, found.count, q->poset->nodes);
 	sp_nodes_to_elements(q->poset, &found);
 	require_under(found.items, found.count, q->poset->elements);
+}
+
+/* The two nodes of a question, as any two elements. */
+static SpRow
+elements_of(const FuzzQuestion *q)
+{
+	return (SpRow){q->a, q->poset->elements - 1 - q->b};
+}
+
+static void
+ask_rows(const FuzzQuestion *q)
+{
+	SpRow ends = elements_of(q);
+	SpVector found = {0};
+
+	sp_element_neighbours(q->poset, ends.child, q->direction, &found);
+	require_under(found.items, found.count, q->poset->elements);
+	found.count = 0;
+	sp_child_rows(q->poset, ends.child, &found);
+	for (size_t i = 0; i < found.count; i += 2)
+		if (found.items[i] != SP_NONE)
+			require_under(&found.items[i], 1, q->poset->elements);
+	if (found.count > 0 &&
+		sp_row_count(q->poset, found.items[0], ends.child) > 0)
+		sp_poset_rows_without(q->poset, (SpRow){found.items[0], ends.child},
+							  &(SpRows){0});
+}
+
+static void
+ask_paths(const FuzzQuestion *q)
+{
+	SpRow ends = elements_of(q);
+	SpVector found = {0};
+	SpAllPaths paths;
+
+	sp_element_path(q->poset, ends.parent, ends.child, &found);
+	(void) sp_element_distance(q->poset, ends.parent, ends.child);
+
+	/* Under a limit, a large cycle may hold out for ever. */
+	sp_all_paths_start(&paths, q->poset, ends.parent, ends.child,
+					   q->max_depth == SP_NO_LIMIT ? SP_NO_LIMIT
+												   : q->max_depth % 4);
+	for (int i = 0; i < TURNS; i++)
+		(void) sp_all_paths_next(&paths, q->poset, &found);
+	require_under(found.items, found.count, q->poset->elements);
+}
+
+static void
+ask_walk(const FuzzQuestion *q)
+{
+	SpRow ends = elements_of(q);
+	SpVector row = {0};
+	SpWalk walk;
+
+	sp_walk_start(&walk, q->poset, ends.child, q->direction, q->max_depth);
+	sp_walk_prefer(&walk, &ends.parent, 1);
+	for (; sp_walk_next(&walk, q->poset, &row); row.count = 0)
+		require_under(row.items, row.items[2] > 0 ? 2 : 1, q->poset->elements);
+}
+
+static void
+ask_labels(const FuzzQuestion *q)
+{
+	SpVector bounds = {0};
+	SpLabels labels;
+	SpOrder order;
+
+	sp_poset_order(q->poset, &order);
+	sp_labels_build(&labels, &order);
+	for (uint32_t number = 0; number < labels.count; number++)
+	{
+		bounds.count = 0;
+		sp_labels_reach(&labels, number, &bounds);
+		require_under(bounds.items, bounds.count, labels.count + 1);
+	}
 }
 
 static void
@@ -232,7 +320,8 @@ fuzz_ask(FuzzQuestion question)
 		ask_output,  ask_equal,      ask_elements, ask_reduction,
 		ask_closure, ask_rebuild,    ask_keys,     ask_tests,
 		ask_covers,  ask_neighbours, ask_reach,    ask_count,
-		ask_nodes,   ask_nodes,      ask_nodes,    ask_restriction};
+		ask_nodes,   ask_nodes,      ask_nodes,    ask_restriction,
+		ask_rows,    ask_paths,      ask_walk,     ask_labels};
 	const uint32_t without_elements = 6; /* how many of those take none */
 	uint32_t nodes = question.poset->nodes;
 

@@ -41,9 +41,34 @@ test_graph_free(TestGraph *graph)
 	for (uint32_t v = 0; graph->names != NULL && v < graph->vertices; v++)
 		free(graph->names[v]);
 	free(graph->names);
+	free(graph->null_rows);
 	free(graph->numbers);
 	free(graph->edges);
 	*graph = (TestGraph){0};
+}
+
+void
+test_graph_add_surplus(TestGraph *graph, uint64_t seed)
+{
+	TestRandom random = {seed};
+	uint32_t count = (uint32_t) graph->count;
+
+	graph->null_rows = test_zeroed(graph->vertices, sizeof(uint32_t));
+	for (uint32_t i = 0; i < graph->vertices && count > 0; i++)
+	{
+		uint32_t first = test_below(&random, count);
+		TestEdge edge = graph->edges[first];
+		TestEdge next = edge;
+
+		for (uint32_t j = 1; j < count && next.parent != edge.child; j++)
+			next = graph->edges[(first + j) % count];
+		if (i % 8 == 0)
+			graph->null_rows[edge.child] += 1 + i % 3;
+		else if (i % 8 == 1)
+			test_graph_add(graph, edge.parent, edge.child);
+		else if (next.parent == edge.child)
+			test_graph_add(graph, edge.parent, next.child);
+	}
 }
 
 void

@@ -29,14 +29,26 @@ typedef struct TestGraph
 	/* Each vertex's integer and text key, or NULL: see test_key(). */
 	int64_t *numbers;
 	char **names;
+
+	/* By vertex, or NULL: rows with no parent, besides that of a lone one. */
+	uint32_t *null_rows;
 } TestGraph;
 
 /* Zeroed memory to give back with free(); aborts when there is none. */
 extern void *test_zeroed(size_t count, size_t size);
 
+static inline uint32_t
+test_null_rows(const TestGraph *graph, uint32_t vertex)
+{
+	return graph->null_rows != NULL ? graph->null_rows[vertex] : 0;
+}
+
 /* Raises "vertices" as needed. */
 extern void test_graph_add(TestGraph *graph, uint32_t parent, uint32_t child);
 extern void test_graph_free(TestGraph *graph);
+
+/* Adds implied rows, repeats and rows with no parent; the order stays. */
+extern void test_graph_add_surplus(TestGraph *graph, uint64_t seed);
 
 extern void test_graph_reverse(TestGraph *graph);
 extern void test_graph_shuffle_edges(TestGraph *graph, uint64_t seed);

@@ -135,6 +135,36 @@ long_covers(void)
 	return skipping(24, 40);
 }
 
+/* A cycle whose least key has none of the rows that its many covers need. */
+static TestGraph
+kept_cycles(void)
+{
+	TestGraph graph = cycles();
+
+	for (uint32_t v = 33; v < 41; v++)
+		test_graph_add(&graph, 30, v);
+	test_graph_add_surplus(&graph, 10);
+	return graph;
+}
+
+static TestGraph
+kept_tree(void)
+{
+	TestGraph graph = tree();
+
+	test_graph_add_surplus(&graph, 11);
+	return graph;
+}
+
+static TestGraph
+kept_layers(void)
+{
+	TestGraph graph = long_covers();
+
+	test_graph_add_surplus(&graph, 12);
+	return graph;
+}
+
 const TestSpecimen test_specimens[TEST_SPECIMENS] = {
 	{"empty", empty, SP_KEY_INTEGER, EVERY_INDEX(SP_ENCODING_AUTO)},
 	{"one_loop", one_loop, SP_KEY_BYTEA, ALL_OPTIONS},
@@ -153,4 +183,13 @@ const TestSpecimen test_specimens[TEST_SPECIMENS] = {
 	{"one_long_cover", one_long_cover, SP_KEY_INTEGER,
 	 EVERY_INDEX(SP_ENCODING_MATRIX)},
 	{"long_covers", long_covers, SP_KEY_INTEGER,
-	 EVERY_INDEX(SP_ENCODING_BICLIQUE)}};
+	 EVERY_INDEX(SP_ENCODING_BICLIQUE)},
+	{"kept_empty", empty, SP_KEY_INTEGER,
+	 UNDER(SP_ENCODING_AUTO, SP_INDEX_CLOSURE), true},
+	{"kept_loop", one_loop, SP_KEY_UUID,
+	 UNDER(SP_ENCODING_AUTO, SP_INDEX_CLOSURE), true},
+	{"kept_cycles", kept_cycles, SP_KEY_TEXT, ALL_OPTIONS, true},
+	{"kept_tree", kept_tree, SP_KEY_INTEGER,
+	 EVERY_INDEX(SP_ENCODING_INTERVALS), true},
+	{"kept_layers", kept_layers, SP_KEY_BYTEA,
+	 EVERY_INDEX(SP_ENCODING_BICLIQUE), true}};

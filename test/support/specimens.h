@@ -14,9 +14,19 @@ typedef struct TestSpecimen
 	TestGraph (*graph)(void);
 	SpKeyType type;
 	uint32_t options; /* bit i: it is built under test_options(i) */
+	bool keep_edges;
 } TestSpecimen;
 
-#define TEST_SPECIMENS 12
+#define TEST_SPECIMENS 17
 extern const TestSpecimen test_specimens[TEST_SPECIMENS];
+
+static inline SpOptions
+test_specimen_options(const TestSpecimen *specimen, int i)
+{
+	SpOptions options = test_options(i);
+
+	options.keep_edges = specimen->keep_edges;
+	return options;
+}
 
 #endif

@@ -63,7 +63,8 @@ test_rows(SpRows *rows, const TestGraph *graph, SpKeyType type)
 		has_edge[edge.parent] = has_edge[edge.child] = true;
 	}
 	for (uint32_t v = 0; v < graph->vertices; v++)
-		if (!has_edge[v])
+		for (uint32_t left = test_null_rows(graph, v) + !has_edge[v]; left > 0;
+			 left--)
 		{
 			SpKey key = test_key(graph, type, v, &spaces[0]);
 
