@@ -150,6 +150,17 @@ add_setup(List *setups, SpSetup *setup)
 	return setup == NULL ? setups : lappend(setups, setup);
 }
 
+/* Any other command takes a link away only by CASCADE. */
+static DropBehavior
+drop_behavior(const Node *command)
+{
+	if (IsA(command, DropStmt))
+		return ((const DropStmt *) command)->behavior;
+	if (IsA(command, DropOwnedStmt))
+		return ((const DropOwnedStmt *) command)->behavior;
+	return DROP_CASCADE;
+}
+
 static List *
 follow_losses(const SpChanges *seen, DropBehavior behavior)
 {
@@ -279,9 +290,7 @@ end_command(const Node *command)
 		sp_drop_clones_if_detached(lfirst_oid(cell));
 	seen = sp_watch_end();
 
-	setups = follow_losses(&seen, IsA(command, DropStmt)
-									  ? ((const DropStmt *) command)->behavior
-									  : DROP_CASCADE);
+	setups = follow_losses(&seen, drop_behavior(command));
 	setups = follow_new_triggers(seen.new_triggers, setups);
 	if (IsA(command, AlterTableStmt))
 		sp_live_after_alter((const AlterTableStmt *) command, seen.suspended);

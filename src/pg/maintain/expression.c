@@ -42,6 +42,13 @@ blame_argument(void *arg)
 	errcontext("argument \"%s\"", argument->name);
 }
 
+static bool
+is_expression(const ResTarget *item)
+{
+	return item->name == NULL &&
+		   !(IsA(item->val, ColumnRef) && IsA(llast(((const ColumnRef *) item->val)->fields), A_Star));
+}
+
 /* This mode of the parser takes all that can follow SELECT, short of UNION. */
 static Node *
 parse_alone(const Argument *argument)
@@ -53,7 +60,7 @@ parse_alone(const Argument *argument)
 
 	bare->targetList = select->targetList;
 	if (!equal(select, bare) || list_length(bare->targetList) != 1 ||
-		linitial_node(ResTarget, bare->targetList)->name != NULL)
+		!is_expression(linitial(bare->targetList)))
 		ereport(ERROR, errcode(ERRCODE_SYNTAX_ERROR),
 				errmsg("%s must be a single expression", argument->name));
 	return linitial_node(ResTarget, bare->targetList)->val;

@@ -10,10 +10,12 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_inherits.h"
+#include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
-#include "utils/guc.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/ruleutils.h"
 
 #include "pg/maintain/expression.h"
 #include "pg/maintain/install.h"
@@ -21,6 +23,7 @@
 #include "pg/maintain/live/create.h"
 #include "pg/maintain/live/definition.h"
 #include "pg/maintain/live/note.h"
+#include "pg/maintain/role.h"
 #include "pg/maintain/sql.h"
 
 typedef struct Suspended
@@ -85,6 +88,7 @@ suspend(List *list, const SpTrigger *link)
 {
 	const SpSetup *setup;
 	Suspended *suspended;
+	SpSavedRole saved;
 	MemoryContext caller;
 
 	LockRelationOid(link->table, AccessExclusiveLock);
@@ -92,6 +96,8 @@ suspend(List *list, const SpTrigger *link)
 	if (setup == NULL)
 		return list;
 
+	/* Under the search_path that they will be parsed with. */
+	saved = sp_become_owner(setup->source, setup->schema, true);
 	caller = MemoryContextSwitchTo(TopTransactionContext);
 	suspended = palloc0(sizeof(Suspended));
 	suspended->setup = *setup;
@@ -104,6 +110,7 @@ suspend(List *list, const SpTrigger *link)
 	}
 	list = lappend(list, suspended);
 	MemoryContextSwitchTo(caller);
+	sp_restore_role(saved);
 
 	sp_uninstall_source_links(setup);
 	return list;
@@ -141,17 +148,43 @@ blame_hierarchy(void *name)
 	errcontext("adapting %s to its source", (const char *) name);
 }
 
+/* The groups that it has may not convert, and are about to be replaced anyway. */
+static void
+follow_group_type(const SpSetup *setup)
+{
+	const Node *group = setup->row[SP_GROUP];
+	Oid type = group == NULL ? InvalidOid : getBaseType(exprType(group));
+	Oid collation = exprCollation(group);
+
+	if (group == NULL || sp_live_table_fits(setup->target, type, collation, setup->schema))
+		return;
+	LockRelationOid(setup->target, AccessExclusiveLock);
+	(void) sp_live_rebuild_end(sp_live_rebuild_begin(&(SpLive){
+		.table = setup->target, .options = sp_live_options(setup->options)}));
+	sp_sql_run(psprintf("ALTER TABLE %s ALTER %s TYPE %s%s%s USING NULL",
+		sp_qualified_table(setup->target), quote_identifier(get_attname(setup->target, 1, false)),
+		format_type_extended(type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
+		OidIsValid(collation) ? " COLLATE " : "",
+		OidIsValid(collation) ? generate_collation_name(collation) : ""));
+}
+
 static void
 resume(Suspended *suspended)
 {
 	SpSetup *setup = &suspended->setup;
 	ErrorContextCallback context = {error_context_stack, blame_hierarchy};
+	SpSavedRole saved;
 
 	if (get_rel_relkind(setup->target) == '\0')
 		return;
 	context.arg = sp_setup_name(setup);
 	error_context_stack = &context;
+
+	/* Checking an expression runs the functions that have constant arguments. */
+	saved = sp_become_owner(setup->source, setup->schema, true);
 	sp_live_parse(setup, suspended->texts);
+	sp_restore_role(saved);
+	follow_group_type(setup);
 	sp_install_source_links(setup);
 	(void) sp_live_refresh(sp_setup_reopen(setup));
 	error_context_stack = context.previous;
@@ -216,9 +249,8 @@ hierarchy_altered(const SpTrigger *link)
 
 	sp_enable_always(link->table, link->number, true);
 
-	/* A parallel restore may add the primary key after the triggers. */
 	setup = sp_setup_of(link);
-	if (setup->complete && check_function_bodies)
+	if (setup->complete)
 		(void) sp_definition_of(setup);
 }
 
