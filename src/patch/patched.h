@@ -33,6 +33,9 @@ extern const SpEncoding sp_patched_encoding;
 extern void sp_patched_cycles(SpPoset *poset, const SpVector *runs,
 							  SpVector *out);
 
+/* The steps of a walk that take as long as a row of the base's closure. */
+extern uint64_t sp_patched_steps_per_row(const SpPoset *poset);
+
 /*
  * Replaces "bounds" by all that some elements reach, themselves included.
  * Returns false if that takes a walk through more than "most" elements.

@@ -19,6 +19,10 @@
 /* A step through the hull costs as much as this many entries of a scan. */
 #define HULL_STEP_COST 2
 
+/* A step of a walk takes as long as so many nodes of a row of the base. */
+#define NODES_PER_STEP 64
+#define LEAST_STEPS 64
+
 typedef struct Sweep
 {
 	SpPatched *patched;
@@ -28,8 +32,28 @@ typedef struct Sweep
 	SpVector targets; /* the ends of the added rows met */
 } Sweep;
 
-/* Appends the runs of elements that one reaches in the base, if it has any. */
-static bool
+static void
+add_row_as_runs(SpPoset *base, uint32_t node, SpDirection direction,
+				SpVector *runs)
+{
+	uint64_t *bits = sp_new_zero(uint64_t, sp_words_for(base->nodes));
+
+	sp_node_row(base, node, direction, bits);
+	for (uint32_t at = sp_bits_find(bits, 0, base->nodes, true);
+		 at < base->nodes; at = sp_bits_find(bits, at, base->nodes, true))
+	{
+		sp_vector_add(runs, at);
+		at = sp_bits_find(bits, at, base->nodes, false);
+		sp_vector_add(runs, at - 1);
+	}
+	sp_free(bits);
+}
+
+/*
+ * Appends the runs of elements that one reaches in the base, which must have
+ * runs or the closure.
+ */
+static void
 base_runs(SpPoset *base, uint32_t element, SpDirection direction,
 		  SpVector *runs)
 {
@@ -40,26 +64,11 @@ base_runs(SpPoset *base, uint32_t element, SpDirection direction,
 	{
 		sp_vector_add(runs, element);
 		sp_vector_add(runs, element);
-		return true;
+		return;
 	}
 	node = sp_poset_node(base, element);
 	if (!sp_node_runs(base, node, direction, runs))
-	{
-		uint64_t *bits;
-
-		if (!sp_poset_prefers_rows(base))
-			return false;
-		bits = sp_new_zero(uint64_t, sp_words_for(base->nodes));
-		sp_node_row(base, node, direction, bits);
-		for (uint32_t at = sp_bits_find(bits, 0, base->nodes, true);
-			 at < base->nodes; at = sp_bits_find(bits, at, base->nodes, true))
-		{
-			sp_vector_add(runs, at);
-			at = sp_bits_find(bits, at, base->nodes, false);
-			sp_vector_add(runs, at - 1);
-		}
-		sp_free(bits);
-	}
+		add_row_as_runs(base, node, direction, runs);
 	for (size_t i = first, end = runs->count;
 		 i < end && sp_poset_may_have_cycles(base); i += 2)
 	{
@@ -72,7 +81,6 @@ base_runs(SpPoset *base, uint32_t element, SpDirection direction,
 			sp_vector_add(runs, extras.end - 1);
 		}
 	}
-	return true;
 }
 
 static void
@@ -131,10 +139,11 @@ sweep_hull(Sweep *sweep, SpVector *hull, int64_t budget)
 	{
 		fresh.count = 0;
 		for (size_t i = 0; i < targets->count && within; i++)
+		{
 			if (!sp_bounds_have(hull, targets->items[i]))
-				within = base_runs(base, targets->items[i], sweep->direction,
-								   &fresh) &&
-						 (int64_t) fresh.count / 2 <= budget;
+				base_runs(base, targets->items[i], sweep->direction, &fresh);
+			within = (int64_t) fresh.count / 2 <= budget;
+		}
 		targets->count = 0;
 		budget -= (int64_t) (fresh.count + hull->count) / 8;
 		sp_bounds_from_runs(&fresh);
@@ -157,7 +166,8 @@ flip_from_afar(Sweep *sweep, SpVector *bounds, SpVector *hull)
 	for (uint32_t i = 0; i < patched->count; i++)
 		if (patched->patches[i]->owners[back] > 0)
 			entries += patched->patches[i]->entries;
-	if (entries > FEW_ENTRIES && !sp_poset_prefers_rows(patched->base))
+	if (entries > FEW_ENTRIES &&
+		sp_poset_has_runs(patched->base, sweep->direction))
 		sp_bounds_combine(hull, bounds, SP_SET_OR);
 	if (hull->count == 0 || !sweep_hull(sweep, hull, entries))
 	{
@@ -175,8 +185,18 @@ flip_from_afar(Sweep *sweep, SpVector *bounds, SpVector *hull)
 	sp_bounds_combine(bounds, &sweep->flipped, SP_SET_XOR);
 }
 
-/* Fills an empty vector.  Returns false where the base calls for a walk. */
+/* Is bounds_of() sure to beat a walk? */
 static bool
+is_at_hand(const SpPatched *patched, uint32_t element, SpDirection direction)
+{
+	return sp_poset_has_runs(patched->base, direction) ||
+		   sp_poset_prefers_rows(patched->base) ||
+		   (element >= patched->base->elements &&
+			patched->owners[sp_opposite(direction)] == 0);
+}
+
+/* Fills an empty vector.  Needs is_at_hand(), or a base with the closure. */
+static void
 bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
 		  SpVector *bounds)
 {
@@ -184,15 +204,7 @@ bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
 	SpVector hull = {0};
 	SpVector own = {0};
 
-	if (!base_runs(patched->base, element, direction, bounds))
-		return false;
-
-	/* For a new element, the base has not yet said whether it has runs. */
-	if (element >= patched->base->elements &&
-		patched->owners[sp_opposite(direction)] > 0 &&
-		!sp_poset_has_runs(patched->base, direction) &&
-		!sp_poset_prefers_rows(patched->base))
-		return false;
+	base_runs(patched->base, element, direction, bounds);
 	sp_bounds_from_runs(bounds);
 	if (patched->owners[sp_opposite(direction)] > 0)
 		flip_from_afar(&sweep, bounds, &hull);
@@ -216,73 +228,116 @@ bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
 	sp_vector_free(&sweep.targets);
 	sp_vector_free(&hull);
 	sp_vector_free(&own);
-	return true;
 }
 
+/*
+ * Adds to "bounds", which hold all that their elements reach, what some more
+ * elements reach.  Gives up past "most" new ones.
+ */
 static bool
-walk(SpPoset *poset, const uint32_t *elements, size_t count,
-	 SpDirection direction, uint64_t most, SpVector *found)
+walk(SpPoset *poset, const SpVector *starts, SpDirection direction,
+	 uint64_t most, SpVector *bounds)
 {
 	SpNodeSet seen = {.nodes = poset->elements};
+	SpVector found = {0};
 	SpVector next = {0};
+	bool within;
 
-	found->count = 0;
-	for (size_t i = 0; i < count; i++)
-		if (sp_node_set_add(&seen, elements[i]))
-			sp_vector_add(found, elements[i]);
-	for (size_t i = 0; i < found->count && found->count <= most; i++)
+	for (size_t done = 0; done <= found.count && found.count <= most; done++)
 	{
-		sp_poll(i + 1);
+		const SpVector *met = done == 0 ? starts : &next;
+
+		sp_poll(done + 1);
 		next.count = 0;
-		sp_patched_neighbours(poset, found->items[i], direction, &next);
-		for (size_t j = 0; j < next.count; j++)
-			if (sp_node_set_add(&seen, next.items[j]))
-				sp_vector_add(found, next.items[j]);
+		if (done > 0)
+			sp_patched_neighbours(poset, found.items[done - 1], direction,
+								  &next);
+		for (size_t i = 0; i < met->count; i++)
+			if (!sp_bounds_have(bounds, met->items[i]) &&
+				sp_node_set_add(&seen, met->items[i]))
+				sp_vector_add(&found, met->items[i]);
+	}
+	within = found.count <= most;
+	if (within)
+	{
+		sp_bounds_from_toggles(&found);
+		sp_bounds_combine(bounds, &found, SP_SET_OR);
 	}
 	sp_node_set_free(&seen);
+	sp_vector_free(&found);
 	sp_vector_free(&next);
-	if (found->count > most)
-		return false;
-	sp_bounds_from_toggles(found);
-	return true;
+	return within;
+}
+
+static void
+add_bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
+			  SpVector *bounds)
+{
+	SpVector one = {0};
+
+	if (sp_bounds_have(bounds, element))
+		return;
+	sp_check_interrupts();
+	bounds_of(patched, element, direction, &one);
+	sp_bounds_combine(bounds, &one, SP_SET_OR);
+	sp_vector_free(&one);
+}
+
+uint64_t
+sp_patched_steps_per_row(const SpPoset *poset)
+{
+	const SpPoset *base = sp_patched_of(poset)->base;
+
+	return base->has_closure ? base->nodes / NODES_PER_STEP + LEAST_STEPS
+							 : UINT64_MAX;
 }
 
 bool
 sp_patched_reach(SpPatched *patched, const uint32_t *elements, size_t count,
 				 SpDirection direction, uint64_t most, SpVector *bounds)
 {
-	SpVector one = {0};
-	bool has_runs = true;
+	uint64_t per_row = sp_patched_steps_per_row(&patched->poset);
+	SpVector rest = {0};
+	bool within;
 
 	bounds->count = 0;
-	for (size_t i = 0; i < count && has_runs; i++)
+	for (size_t i = 0; i < count; i++)
+		if (is_at_hand(patched, elements[i], direction))
+			add_bounds_of(patched, elements[i], direction, bounds);
+		else
+			sp_vector_add(&rest, elements[i]);
+	if (rest.count == 0)
+		return true;
+
+	if (per_row > most / rest.count)
+		within = walk(&patched->poset, &rest, direction, most, bounds);
+	else
 	{
-		if (sp_bounds_have(bounds, elements[i]))
-			continue;
-		sp_check_interrupts();
-		one.count = 0;
-		has_runs = bounds_of(patched, elements[i], direction, &one);
-		if (has_runs)
-			sp_bounds_combine(bounds, &one, SP_SET_OR);
+		within = true;
+		if (!walk(&patched->poset, &rest, direction, per_row * rest.count,
+				  bounds))
+			for (size_t i = 0; i < rest.count; i++)
+				add_bounds_of(patched, rest.items[i], direction, bounds);
 	}
-	sp_vector_free(&one);
-	return has_runs ||
-		   walk(&patched->poset, elements, count, direction, most, bounds);
+	sp_vector_free(&rest);
+	return within;
 }
 
 static bool
 patched_runs(const SpRelation *closure, SpReader *reader, uint32_t node,
 			 SpDirection direction, SpVector *runs)
 {
+	SpPatched *patched = sp_patched_of_closure(closure);
 	SpVector bounds = {0};
-	bool has_runs =
-		bounds_of(sp_patched_of_closure(closure), node, direction, &bounds);
 
 	(void) reader;
-	for (size_t i = 0; i < bounds.count && has_runs; i++)
+	if (!is_at_hand(patched, node, direction))
+		return false;
+	bounds_of(patched, node, direction, &bounds);
+	for (size_t i = 0; i < bounds.count; i++)
 		sp_vector_add(runs, bounds.items[i] - i % 2);
 	sp_vector_free(&bounds);
-	return has_runs;
+	return true;
 }
 
 static void

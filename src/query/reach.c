@@ -7,6 +7,7 @@
 #include "query/reach.h"
 
 #include "patch/bounds.h"
+#include "patch/patched.h"
 #include "query/arrange.h"
 #include "value/element_rows.h"
 
@@ -139,8 +140,14 @@ start_by_rows(SpReach *reach, SpPoset *poset, const uint32_t *elements,
 	}
 	reach->source = SP_REACH_WALK;
 	reach->by_rows = true;
+	reach->budget = UINT64_MAX;
 	reach->starts = reach->level_end = reach->found.count;
 	reach->steps_left = max_depth;
+
+	/* Bits would part the members of a cycle. */
+	if (max_depth == SP_NO_LIMIT && !sp_poset_may_have_cycles(poset) &&
+		sp_poset_base(poset)->has_closure)
+		reach->budget = sp_patched_steps_per_row(poset) * reach->starts;
 }
 
 /* No chain has as many steps as the order is high, unless within a cycle. */
@@ -200,6 +207,11 @@ expand_by_rows(SpReach *reach, SpPoset *poset)
 	SpVector *neighbours = &reach->neighbours;
 	bool limited = reach->steps_left != SP_NO_LIMIT;
 
+	if (reach->expanded > reach->budget)
+	{
+		start_bits(reach, poset);
+		return;
+	}
 	sp_check_interrupts();
 	neighbours->count = 0;
 	sp_element_neighbours(poset, reach->found.items[reach->expanded++],
