@@ -54,7 +54,7 @@ BEGIN
 END $$;
 
 SELECT form, wrong(form, 'index=closure')
-FROM unnest(ARRAY['%s', '%s::bigint', '%s::smallint', '%s * 1000003::bigint', '%s::text',
+FROM unnest(ARRAY['%s', '%s::bigint', '%s::smallint', '%s * 10', '%s * 1000003::bigint', '%s::text',
 	'repeat(%s || ''.'', 12)', '%s::varchar', 'md5(%s::text)::uuid', 'int4send(%s)']) AS form;
 SELECT wrong('%s', 'index=closure', '%s::text'), wrong('%s', 'index=closure', '%s::numeric');
 SELECT options, wrong('%s', options), wrong('%s::text', options)
@@ -91,6 +91,37 @@ BEGIN
 	END LOOP;
 END $$;
 COMMIT;
+
+-- A live hierarchy, whose patches add, move and remove keys.
+CREATE TABLE tree AS SELECT k / 3 AS parent, k AS child FROM generate_series(3, 12000) AS k WHERE k < 4000 OR k % 7 <> 0;
+CREATE PROCEDURE make_live(form text) LANGUAGE plpgsql AS $$
+BEGIN
+	CREATE TABLE source AS TABLE tree;
+	PERFORM succposet_create_live('live', 'source', format(form, 'parent'), format(form, 'child'));
+	COMMIT;
+	INSERT INTO source SELECT 3 + k % 3, k FROM generate_series(4004, 4200, 7) AS k;
+	INSERT INTO source VALUES (3, -3), (4, -4), (3, 20000), (4, 20001), (20002, 3);
+	UPDATE source SET parent = 7 - parent / 81 WHERE child IN (730, 1000);
+	DELETE FROM source WHERE child IN (6562, 6564, 2190);
+END $$;
+CREATE FUNCTION live_wrong(form text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+	result text;
+BEGIN
+	EXECUTE format($query$
+		WITH RECURSIVE under (k) AS (VALUES (3) UNION SELECT child FROM under JOIN source ON parent = k),
+		over (k) AS (VALUES (20000) UNION SELECT parent FROM over JOIN source ON child = k)
+		SELECT concat_ws(' ',
+			count(*) FILTER (WHERE (succposet_of('live') @< ARRAY[%1$s, %3$s]) <> (k IN (TABLE under))),
+			count(*) FILTER (WHERE (succposet_of('live') @< ARRAY[%3$s, %2$s]) <> (k IN (TABLE over))),
+			has_bits())
+		FROM (SELECT generate_series(1, 12000) UNION ALL SELECT generate_series(-10, 20010)) AS asked (k) $query$,
+		format(form, 3), format(form, 20000), format(form, 'k')) INTO result;
+	RETURN result;
+END $$;
+SELECT format('CALL make_live(%L)', form), format('SELECT live_wrong(%L)', form),
+	'SELECT succposet_compact(''live'') AS had_patches', 'DROP TABLE live, source'
+FROM unnest(ARRAY['%s', '%s * 10', '%s * 1000003::bigint', '%s::text']) AS form \gexec
 
 SET client_min_messages = warning;
 DROP SCHEMA precedes_scan CASCADE;

@@ -1,7 +1,7 @@
 /*
  * Making the bits of a scan, and telling when that is worth it.
  *
- * A direct table stores each element's slot.  A hash does not, so either the
+ * An integer's bit follows from its element.  A slot does not, so either the
  * keys that are reached are hashed, or, if they are many, the elements are
  * marked and every slot is asked for its element.
  */
@@ -22,10 +22,32 @@
 
 #define BATCH 512
 
+/* Bits a key that a range may have: always, and if it is small. */
+#define SPREAD 16
+#define SMALL_SPREAD 256
+#define SMALL_RANGE (1 << 21)
+
+/* SpKeyBits.range */
+static uint64_t
+range_of(const SpDictionary *keys)
+{
+	uint64_t count = keys->count;
+
+	if (keys->type != SP_KEY_INTEGER || keys->direct_slots > 0)
+		return keys->direct_slots;
+	return keys->numbers.mask <
+				   sp_max(count * SPREAD,
+						  sp_min(count * SMALL_SPREAD, SMALL_RANGE))
+			   ? keys->numbers.mask + 1
+			   : 0;
+}
+
 static uint64_t
 slot_count(const SpDictionary *keys)
 {
-	return keys->direct_slots > 0 ? keys->direct_slots : keys->hash.slots;
+	uint64_t range = range_of(keys);
+
+	return range > 0 ? range : keys->hash.slots;
 }
 
 static bool
@@ -52,9 +74,9 @@ sp_key_bits_price(SpPoset *poset, uint32_t node, SpDirection direction,
 {
 	const SpPoset *base = sp_poset_base(poset);
 	const SpDictionary *keys = &base->keys;
-	uint64_t saved = !base->has_closure       ? SAVED_SEARCH
-					 : keys->direct_slots > 0 ? SAVED_DIRECT
-											  : SAVED_HASHED;
+	uint64_t saved = !base->has_closure   ? SAVED_SEARCH
+					 : range_of(keys) > 0 ? SAVED_DIRECT
+										  : SAVED_HASHED;
 	uint64_t cost = slot_count(keys) / SLOTS_CLEARED_PER_NS;
 	uint64_t cap = SP_NO_LIMIT;
 	uint64_t count;
@@ -71,7 +93,7 @@ sp_key_bits_price(SpPoset *poset, uint32_t node, SpDirection direction,
 		return 2 * tests + 1;
 
 	cost += count * (cap == SP_NO_LIMIT ? COST_OF_MARK : COST_OF_WALK_STEP);
-	if (keys->direct_slots == 0)
+	if (range_of(keys) == 0)
 		cost += prefers_slots(keys, count) ? slot_count(keys) * COST_OF_MARK
 										   : count * COST_OF_HASHING;
 	return cost / saved;
@@ -85,19 +107,23 @@ mark_by_key(SpKeyBits *bits, SpPoset *poset, uint32_t element,
 	SpPoset *base = sp_poset_base(poset);
 	const SpDictionary *keys = &base->keys;
 	SpKey key = sp_poset_key(poset, element, scratch);
-	uint32_t slot =
-		keys->type == SP_KEY_INTEGER
-			? sp_dictionary_number_slot(keys, &base->reader, key.number)
-			: sp_dictionary_bytes_slot(keys, &base->reader, key.bytes,
-									   key.length);
+	uint64_t slot;
 
-	if (slot == SP_NONE)
+	if (bits->range > 0)
 	{
-		bits->outside = SP_UNSETTLED;
+		slot = (uint64_t) key.number - bits->least;
+		if (slot < bits->range)
+			sp_bit_set(bits->reached, slot);
+		else
+			bits->outside = SP_UNSETTLED;
 		return;
 	}
+	slot = keys->type == SP_KEY_INTEGER
+			   ? sp_dictionary_number_slot(keys, &base->reader, key.number)
+			   : sp_dictionary_bytes_slot(keys, &base->reader, key.bytes,
+										  key.length);
 	sp_bit_set(bits->reached, slot);
-	if (element < base->elements || keys->direct_slots > 0)
+	if (element < base->elements)
 		return;
 	if (bits->doubtful == NULL)
 		bits->doubtful = sp_new_zero(uint64_t, bits->words);
@@ -136,7 +162,7 @@ mark_direct(SpKeyBits *bits, SpPoset *base, uint32_t *batch, size_t count)
 {
 	const SpPacked numbers = base->keys.numbers;
 	uint64_t *reached = bits->reached;
-	uint64_t slots = bits->direct_slots;
+	uint64_t slots = bits->range;
 	size_t left = 0;
 
 	for (size_t i = 0; i < count; i++)
@@ -179,7 +205,7 @@ sp_key_bits_make(SpPoset *poset, uint32_t node, SpDirection direction)
 	SpPoset *base = sp_poset_base(poset);
 	const SpDictionary *keys = &base->keys;
 	SpKeyBits bits = {.words = slot_count(keys) / 64 + 1,
-					  .direct_slots = keys->direct_slots,
+					  .range = range_of(keys),
 					  .outside = SP_NO};
 	uint32_t many =
 		(uint32_t) (slot_count(keys) * COST_OF_MARK / COST_OF_HASHING + 1);
@@ -189,12 +215,12 @@ sp_key_bits_make(SpPoset *poset, uint32_t node, SpDirection direction)
 	SpReach reach;
 	size_t count;
 
-	if (keys->direct_slots > 0)
+	if (bits.range > 0)
 		bits.least = keys->least;
 	bits.reached = sp_new_zero(uint64_t, bits.words);
 	if (node == SP_NONE)
 		return bits;
-	if (keys->direct_slots == 0 &&
+	if (bits.range == 0 &&
 		prefers_slots(keys, sp_reach_count(poset, &node, 1, direction,
 										   SP_NO_LIMIT, many)))
 		elements = sp_new_zero(uint64_t, sp_words_for(base->elements));
@@ -203,7 +229,7 @@ sp_key_bits_make(SpPoset *poset, uint32_t node, SpDirection direction)
 	while ((count = sp_reach_next(&reach, poset, batch, BATCH)) > 0)
 	{
 		sp_check_interrupts();
-		if (keys->direct_slots > 0)
+		if (bits.range > 0)
 			count = mark_direct(&bits, base, batch, count);
 		else if (elements != NULL)
 			count = mark_elements(elements, base, batch, count);

@@ -1,16 +1,17 @@
 /*
- * All that one node reaches, as a bit for each slot of the dictionary, for a
- * scan that tests many keys against it.
+ * All that one node reaches, as a bit for each key, for a scan that tests many
+ * keys against it.
  *
- * A key goes to its slot as in any search, and a clear bit ends the test.  A
- * set bit ends it too in a direct table; after a hash, the key is compared
- * with the stored one.
+ * Integers that are not too far apart have a bit for each number in their
+ * range.  Any other key goes to its slot of the hash as in any search; a clear
+ * bit ends the test, and after a set one the key is compared with the stored.
  *
  * Keys that patches have added have no slot of their own.  Those that are
  * reached make the slot that they would have doubtful, and the caller tests
  * such keys in the usual way.
  *
- * Space: a bit per slot, or two.  Time: one read, and by hash one more.
+ * Space: up to 2 bytes a key or 256 kB; by hash a bit per slot, or two.
+ * Time: one read; by hash two, and the comparison.
  */
 #ifndef SP_KEY_BITS_H
 #define SP_KEY_BITS_H
@@ -23,9 +24,9 @@ typedef struct SpKeyBits
 	uint64_t *doubtful; /* NULL if no slot is */
 	size_t words;       /* of each */
 
-	/* A copy of the direct table's range, which is empty for a hash. */
+	/* The numbers that have a bit; none if slots have them. */
 	uint64_t least;
-	uint64_t direct_slots;
+	uint64_t range;
 	SpVerdict outside; /* for a number that is not in it */
 } SpKeyBits;
 
@@ -45,13 +46,13 @@ extern SpKeyBits sp_key_bits_make(SpPoset *poset, uint32_t node,
 								  SpDirection direction);
 extern void sp_key_bits_free(SpKeyBits *bits);
 
-/* Needs direct_slots > 0. */
+/* Needs range > 0. */
 SP_INLINE SpVerdict
 sp_key_bits_direct(const SpKeyBits *bits, int64_t number)
 {
 	uint64_t slot = (uint64_t) number - bits->least;
 
-	if (sp_unlikely(slot >= bits->direct_slots))
+	if (sp_unlikely(slot >= bits->range))
 		return bits->outside;
 	return sp_bit_test(bits->reached, slot) ? SP_YES : SP_NO;
 }
@@ -72,7 +73,7 @@ sp_key_bits_number(const SpKeyBits *bits, SpPoset *base, SpReader *reader,
 	uint32_t slot;
 	uint32_t guess;
 
-	if (bits->direct_slots > 0)
+	if (bits->range > 0)
 		return sp_key_bits_direct(bits, number);
 	slot = sp_dictionary_number_slot(keys, reader, number);
 	if (!sp_bit_test(bits->reached, slot))

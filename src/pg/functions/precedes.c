@@ -139,14 +139,40 @@ scan_any(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
 	return answer_or_test(answer, poset, fcinfo, call);
 }
 
-static pg_noinline Datum
-scan_words(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call, int64 key)
+/* With "side" a constant, the keys are loaded without waiting for it. */
+SP_INLINE Datum
+scan_range(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call, int side)
 {
-	SpPoset *base = sp_poset_base(poset);
+	int64 start = succposet_word(PG_GETARG_DATUM(1 + side), call->types[side]);
+	int64 key =
+		succposet_word(PG_GETARG_DATUM(2 - side), call->types[1 - side]);
 
-	return answer_or_test(
-		sp_key_bits_number(&call->bits, base, &base->reader, key), poset,
-		fcinfo, call);
+	if (unlikely(start != call->starts[side].number))
+		return test_pair(poset, fcinfo, call);
+	return answer_or_test(sp_key_bits_direct(&call->bits, key), poset, fcinfo,
+						  call);
+}
+
+static pg_noinline Datum
+scan_range_up(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	return scan_range(poset, fcinfo, call, 1);
+}
+
+static pg_noinline Datum
+scan_words(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
+{
+	int side = call->side;
+	int64 start = succposet_word(PG_GETARG_DATUM(1 + side), call->types[side]);
+	int64 key =
+		succposet_word(PG_GETARG_DATUM(2 - side), call->types[1 - side]);
+	SpPoset *base = sp_poset_base(poset);
+	SpReader flat = sp_reader_flat(&base->reader);
+
+	if (unlikely(flat.flat == NULL || start != call->starts[side].number))
+		return test_pair(poset, fcinfo, call);
+	return answer_or_test(sp_key_bits_number(&call->bits, base, &flat, key),
+						  poset, fcinfo, call);
 }
 
 static pg_noinline Datum
@@ -171,23 +197,16 @@ scan_texts(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
 SP_INLINE Datum
 test_row(SpPoset *poset, FunctionCallInfo fcinfo, ScanCall *call)
 {
-	int side = call->side;
-	int64 key;
-
 	if (poset->serial != call->serial)
 		return test_pair(poset, fcinfo, call);
-	if (call->way != SCAN_WORDS)
-		return call->way == SCAN_TEXTS ? scan_texts(poset, fcinfo, call)
-									   : scan_any(poset, fcinfo, call);
-	if (unlikely(
-			succposet_word(PG_GETARG_DATUM(1 + side), call->types[side]) !=
-			call->starts[side].number))
-		return test_pair(poset, fcinfo, call);
-	key = succposet_word(PG_GETARG_DATUM(2 - side), call->types[1 - side]);
-	if (call->bits.direct_slots == 0)
-		return scan_words(poset, fcinfo, call, key);
-	return answer_or_test(sp_key_bits_direct(&call->bits, key), poset, fcinfo,
-						  call);
+	if (likely(call->way == SCAN_RANGE_DOWN))
+		return scan_range(poset, fcinfo, call, 0);
+	if (call->way == SCAN_TEXTS)
+		return scan_texts(poset, fcinfo, call);
+	if (call->way == SCAN_WORDS)
+		return scan_words(poset, fcinfo, call);
+	return call->way == SCAN_RANGE_UP ? scan_range_up(poset, fcinfo, call)
+									  : scan_any(poset, fcinfo, call);
 }
 
 static pg_noinline Datum

@@ -59,11 +59,15 @@ drop_bits(ScanCall *call)
 }
 
 static ScanWay
-way_for(const KeyType *types, SpKeyType keys)
+way_for(const ScanCall *call, SpKeyType keys)
 {
+	const KeyType *types = call->types;
+
 	if (keys == SP_KEY_INTEGER && succposet_is_word(types[0]) &&
 		succposet_is_word(types[1]))
-		return SCAN_WORDS;
+		return call->bits.range == 0 ? SCAN_WORDS
+			   : call->side == 0     ? SCAN_RANGE_DOWN
+									 : SCAN_RANGE_UP;
 	if (keys == SP_KEY_TEXT && types[0].base == TEXTOID &&
 		types[1].base == TEXTOID)
 		return SCAN_TEXTS;
@@ -105,7 +109,7 @@ consider_bits(ScanCall *call, SpPoset *poset, FunctionCallInfo fcinfo,
 	MemoryContextRegisterResetCallback(call->context, &call->at_end);
 
 	call->side = side;
-	call->way = way_for(call->types, poset->keys.type);
+	call->way = way_for(call, poset->keys.type);
 	call->is_constant = is_constant(fcinfo, 1 + side);
 	call->serial = poset->serial;
 }

@@ -17,7 +17,11 @@
 
 typedef enum ScanWay
 {
-	SCAN_WORDS, /* integer keys, given as int4 or int8 */
+	/* Integer keys, given as int4 or int8: by their range, or by hash. */
+	SCAN_RANGE_DOWN,
+	SCAN_RANGE_UP,
+	SCAN_WORDS,
+
 	SCAN_TEXTS,
 	SCAN_ANY
 } ScanWay;

@@ -272,6 +272,8 @@ load(CacheEntry *stale, const varatt_external *toast,
 	warn_if_oversized(entry);
 	if (is_value)
 		open_value(entry);
+	else
+		entry->poset.serial = succposet_cache_serial();
 	entry->checked_in = succposet_store.epoch;
 	return entry;
 }

@@ -27,8 +27,8 @@ extern SpPoset *succposet_cache_compressed(const struct varlena *value);
  * changes, as it does with each transaction.  Holds nest.
  *
  * Its reader works only where it stands, until it is flat.  If "is_value", its
- * poset is open.  Otherwise only the reader is set, and the first
- * FINGERPRINT_BYTES must include a checksum of the rest.
+ * poset is open.  Otherwise only the reader and the serial are set, and the
+ * first FINGERPRINT_BYTES must include a checksum of the rest.
  */
 extern CacheEntry *succposet_cache_hold(const struct varlena *pointer,
 										bool is_value);
