@@ -54,7 +54,7 @@ sub costs
 {
 	my @rows;
 
-	local $Bench::Server::race_seconds = 3;
+	local $Bench::Server::race_seconds = 2;
 	for my $set (file_sets())
 	{
 		my ($name, $pairs) = ($set->name, Bench::Pairs::pairs($set));
