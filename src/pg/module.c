@@ -6,6 +6,7 @@
 #include "pg/maintain/live/store.h"
 #include "pg/planner/choice.h"
 #include "pg/planner/copies.h"
+#include "pg/planner/join.h"
 #include "pg/planner/pointers.h"
 #include "pg/planner/runs.h"
 #include "pg/planner/set_scan.h"
@@ -30,5 +31,6 @@ _PG_init(void)
 	succposet_pointers_init();
 	succposet_runs_init();
 	succposet_choice_init();
+	succposet_join_init();
 	succposet_set_scan_init();
 }

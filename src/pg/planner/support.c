@@ -1,7 +1,7 @@
 /*
  * The planner support function of the tests.
  */
-#include "pg/planner/planner.h"
+#include "pg/planner/join.h"
 
 #include "optimizer/optimizer.h"
 
@@ -39,10 +39,12 @@ estimate_selectivity(SupportRequestSelectivity *request)
 		if (bms_is_subset(tables, varies_with(request, test.start)))
 			continue;
 
-		request->selectivity = succposet_key_selectivity(
-			request->root, test.key, request->varRelid,
-			succposet_estimate_reach(request->root, test.value, test.start,
-									 test.direction));
+		request->selectivity = succposet_join_selectivity(
+			request, &test,
+			succposet_key_selectivity(
+				request->root, test.key, request->varRelid,
+				succposet_estimate_reach(request->root, test.value, test.start,
+										 test.direction)));
 		return true;
 	}
 	return false;
