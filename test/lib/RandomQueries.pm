@@ -25,6 +25,8 @@ sub choose_value
 			[ '(SELECT p FROM stored WHERE tenant = 2)', 2, 'a' ],
 			[ '$2', 1, 'a' ],
 			[ 'value_of(2)', 2, 'a' ],
+			[ "succposet_of('live', 1)", 1, 'a' ],
+			[ "succposet_of('live', a.tenant)", 'a.tenant', 'a' ],
 			[ 's.p', 1, '(one s CROSS JOIN a)' ],
 			[ 's.p', 'a.tenant', '(stored s JOIN a ON s.tenant = a.tenant)' ],
 			[ 's.p', 's.tenant', '(a LEFT JOIN stored s ON s.tenant = a.n)' ],
@@ -166,6 +168,10 @@ my %shapes = (
 	'grants' => sub {
 		'SELECT b.id FROM b WHERE ' . pick('', '', 'NOT ', 'b.n = 0 OR ')
 		  . "EXISTS (SELECT FROM $first WHERE " . on_both() . ')';
+	},
+	'a few grants' => sub {
+		"SELECT b.id FROM b WHERE EXISTS (SELECT FROM $first WHERE a.id "
+		  . pick('= 1', '< 3', '= (SELECT 2)') . ' AND ' . link_test() . pick('', '', ' AND a.n <= b.n') . ')';
 	},
 	'IN' => sub {
 		"SELECT a.id FROM $first WHERE a.n " . pick('', 'NOT ')

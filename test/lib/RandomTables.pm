@@ -2,6 +2,7 @@
 #
 #   edge (tenant, parent, child)    a graph for each of tenants 1 and 2
 #   stored (tenant, p), one (p)     their values, and tenant 1's alone
+#   live                            the same as a live hierarchy, with patches
 #   a, b (id, tenant, k, j, n, tags)   rows with keys, unknown keys and NULLs
 #
 # above(tenant, x, y) and its relatives answer from a recursive CTE's result,
@@ -138,6 +139,11 @@ sub create_tables
 			SELECT tenant, succposet_agg(parent, child, '$options') AS p FROM edge GROUP BY tenant;
 		ALTER TABLE stored ADD PRIMARY KEY (tenant);
 		CREATE TABLE one AS SELECT p FROM stored WHERE tenant = 1;
+		CREATE TABLE link AS SELECT * FROM edge WHERE hashtext(edge::text) % 8 <> 0;
+		SELECT succposet_create_live('live', 'link', 'parent', 'child', group_by => 'tenant', options => '$options');
+		SQL
+	$db->do(<<~"SQL");
+		INSERT INTO link SELECT * FROM edge WHERE hashtext(edge::text) % 8 = 0;
 		CREATE FUNCTION value_of(t int) RETURNS succposet STABLE PARALLEL SAFE
 			RETURN (SELECT p FROM stored WHERE tenant = t);
 		SQL

@@ -42,6 +42,11 @@ my @switches = (
 # Each of these must be in some plan, or the test has lost its reach.
 my %plans = (
 	'an index condition' => qr/Index Cond: .*succposet_/,
+	(map { ("a join on precedence: $_" => qr/Join Type: $_$/m) }
+		'Inner', 'Left', 'Semi', 'Anti', 'Right', 'Right Semi', 'Right Anti'),
+	'a join on precedence and equality' => qr/Precedence Cond: .*\n *Hash Cond/,
+	'a join on precedence in a live hierarchy' => qr/Precedence Cond: .*(succposet_of|succposet_live)/,
+	'a semi-join through an index' => qr/succposet table/,
 	'a parallel plan' => qr/Gather/,
 	'partitions' => qr/Append/,
 	'a generic plan' => qr/succposet_\w+\([^\n]*\$[12]\b/);
