@@ -198,6 +198,8 @@ follow_new_triggers(List *oids, List *setups)
 		{
 			check_new_trigger(trigger);
 			created = lappend_int(created, trigger->number);
+			if (trigger->kind->live)
+				sp_live_trigger_created(trigger);
 		}
 		else if (sp_trigger_stands_for_side(trigger))
 			clones = lappend(clones, trigger);

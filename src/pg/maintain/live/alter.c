@@ -10,9 +10,11 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_inherits.h"
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/ruleutils.h"
@@ -24,6 +26,7 @@
 #include "pg/maintain/live/definition.h"
 #include "pg/maintain/live/note.h"
 #include "pg/maintain/role.h"
+#include "pg/maintain/scan.h"
 #include "pg/maintain/sql.h"
 
 typedef struct Suspended
@@ -272,6 +275,32 @@ sp_live_after_alter(const AlterTableStmt *command, List *suspended)
 		else
 			hierarchy_altered(link);
 	}
+}
+
+static bool
+source_is_empty(const SpSetup *setup)
+{
+	List *tables = find_all_inheritors(setup->source, AccessShareLock, NULL);
+	ListCell *cell;
+
+	foreach(cell, tables)
+	{
+		if (!sp_table_is_empty(lfirst_oid(cell)))
+			return false;
+	}
+	return true;
+}
+
+/* A dump may leave out the rows of either table.  Its last trigger tells. */
+void
+sp_live_trigger_created(const SpTrigger *trigger)
+{
+	const SpTrigger *link = check_function_bodies || IsBinaryUpgrade ? NULL : sp_link_on(trigger->table, trigger->number);
+	SpSetup *setup = link == NULL ? NULL : sp_setup_of(link);
+
+	if (setup != NULL && !sp_setup_being_restored(setup) &&
+		source_is_empty(setup) != sp_table_is_empty(setup->target))
+		(void) sp_live_refresh(sp_setup_reopen(setup));
 }
 
 /*

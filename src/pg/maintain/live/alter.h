@@ -17,6 +17,9 @@ extern List *sp_live_before_alter(const AlterTableStmt *command);
 extern void sp_live_after_alter(const AlterTableStmt *command,
 								List *suspended);
 
+/* Follows the creation of one of a live hierarchy's triggers. */
+extern void sp_live_trigger_created(const SpTrigger *trigger);
+
 /* Drops the hierarchy, if it is still there and has lost its source. */
 extern void sp_live_side_lost(const SpLoss *loss, DropBehavior behavior);
 
