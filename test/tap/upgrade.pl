@@ -222,6 +222,21 @@ is(sql($new, 'still_old', $stored_bytes), $old_bytes, 'the same rows give the sa
 
 sql($new, 'app', 'SET ROLE owner; ALTER EXTENSION succposet UPDATE');
 check_application($new, 'app', 'after the update');
+is( sql($new, 'app', <<~"SQL"), "0\n{a->b, b->c}\nt", 'no table of ours is left, and what is new works');
+	SET ROLE owner;
+	GRANT SELECT ON ALL TABLES IN SCHEMA public, $kit TO reader;
+	SELECT count(*) FROM pg_tables WHERE tablename LIKE 'succposet%';
+	BEGIN;
+	SELECT format('ALTER TABLE %s %s TRIGGER ALL', tablename, verb)
+	FROM pg_tables, unnest('{DISABLE,ENABLE}'::text[]) verb WHERE schemaname = 'public' AND tablename !~ 'edge|sample'
+	ORDER BY verb \\gexec
+	INSERT INTO step VALUES (1, 'b', 'c');
+	SET CONSTRAINTS succposet_at_commit IMMEDIATE;
+	SELECT p FROM project WHERE id = 1;
+	DO \$\$ BEGIN PERFORM succposet_create_live('units', 'unit', 'parent', 'id'); END \$\$;
+	SELECT succposet_of('units') \@< ARRAY[2, 8];
+	ROLLBACK;
+	SQL
 
 $new->safe_psql('postgres', 'CREATE DATABASE fresh OWNER owner');
 sql($new, 'fresh', 'SET ROLE owner;' . sample_tables());
