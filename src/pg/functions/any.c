@@ -7,13 +7,15 @@
  *
  * Space: the array, and up to work_mem for values besides the current one.
  * Time: constant per row, amortized.  An array that may change from row to row
- * is first compared with the last one, by memcmp().
+ * is first compared with the last one, by memcmp().  If it keeps changing, as
+ * a column does, it is not remembered, and a row costs a test for each item.
  */
 #include "pg/functions/any.h"
 
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "utils/arrayaccess.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
@@ -25,6 +27,10 @@
 
 /* Marking is done after one test for this many elements of the value. */
 #define ELEMENTS_PER_TEST 8
+
+/* After this many new arrays in a row, so many are read in place. */
+#define RESTLESS 4
+#define READ_IN_PLACE 250
 
 #define BATCH 256
 
@@ -51,6 +57,9 @@ typedef struct AnyCall
 	struct varlena *given; /* its bytes as they were passed, for comparison */
 	KeyArray keys;
 	bool has_nulls;
+	int changes;  /* in a row */
+	int in_place; /* arrays left to read so */
+	ArrayMetaState layout;
 
 	/* What it names.  All is in "values_context", and valid if "last" is. */
 	MemoryContext values_context;
@@ -157,7 +166,10 @@ take_array(AnyCall *call, Datum datum, Oid collation)
 	size = VARSIZE_ANY(given);
 	if (call->given != NULL && size == VARSIZE_ANY(call->given) &&
 		memcmp(given, call->given, size) == 0)
+	{
+		call->changes = 0;
 		return;
+	}
 
 	call->given = NULL;
 	call->last = NULL;
@@ -168,6 +180,14 @@ take_array(AnyCall *call, Datum datum, Oid collation)
 	call->has_nulls = memchr(call->keys.nulls, true, call->keys.count) != NULL;
 	call->given = given;
 	MemoryContextSwitchTo(outer);
+
+	if (++call->changes == RESTLESS)
+	{
+		call->changes = 0;
+		call->in_place = READ_IN_PLACE;
+		get_typlenbyvalalign(call->keys.type.base, &call->layout.typlen,
+							 &call->layout.typbyval, &call->layout.typalign);
+	}
 }
 
 /* The entry for a value that is not the last one.  It may be unfilled. */
@@ -281,6 +301,46 @@ is_reached(const AnyCall *call, Resolved *entry, SpPoset *poset,
 	return false;
 }
 
+/* The same as test_array(), with nothing remembered. */
+static Datum
+test_in_place(FunctionCallInfo fcinfo, int array_argument,
+			  SpDirection direction)
+{
+	const AnyCall *call = fcinfo->flinfo->fn_extra;
+	AnyArrayType *array = PG_GETARG_ANY_ARRAY_P(array_argument);
+	int count = ArrayGetNItems(AARR_NDIM(array), AARR_DIMS(array));
+	SpPoset *poset = succposet_open(PG_GETARG_DATUM(0));
+	KeyType type = call->keys.type;
+	bool may_be_refused =
+		type.keys != poset->keys.type || type.base == NUMERICOID;
+	bool is_found = false;
+	bool has_nulls = false;
+	array_iter items;
+	uint32 other;
+
+	succposet_check_key_type(type, poset->keys.type);
+	other = succposet_find(poset, PG_GETARG_DATUM(3 - array_argument),
+						   call->key_type);
+	array_iter_setup(&items, array);
+	for (int i = 0; i < count && (!is_found || may_be_refused); i++)
+	{
+		bool is_null;
+		Datum key =
+			array_iter_next(&items, &is_null, i, call->layout.typlen,
+							call->layout.typbyval, call->layout.typalign);
+		uint32 element = is_null ? SP_NONE : succposet_find(poset, key, type);
+
+		sp_poll(i + 1);
+		has_nulls |= is_null;
+		is_found =
+			is_found ||
+			(direction == SP_DOWN ? sp_poset_precedes(poset, element, other)
+								  : sp_poset_precedes(poset, other, element));
+	}
+	fcinfo->isnull = !is_found && has_nulls;
+	PG_RETURN_BOOL(is_found);
+}
+
 /* Does any key of the array reach the other argument, in a direction? */
 static Datum
 test_array(FunctionCallInfo fcinfo, int array_argument, SpDirection direction)
@@ -292,6 +352,11 @@ test_array(FunctionCallInfo fcinfo, int array_argument, SpDirection direction)
 
 	if (call == NULL)
 		call = start_call(fcinfo, array_argument);
+	if (call->in_place > 0)
+	{
+		call->in_place--;
+		return test_in_place(fcinfo, array_argument, direction);
+	}
 	if (call->given == NULL || !call->fixed)
 		take_array(call, PG_GETARG_DATUM(array_argument),
 				   succposet_argument_collation(fcinfo, array_argument));

@@ -17,6 +17,8 @@
  *	choice_goal.c  tells whether an order or the first rows are wanted
  *	choice_work.c  says what each way will cost
  *	choice_path.c  offers the scan to the planner
+ *	choice_join.c  keeps its order through a join with one row
+ *	choice_plan.c  makes its plan
  *	choice_count.c counts the keys
  *	choice_scan.c  runs it
  */
@@ -95,6 +97,13 @@ typedef struct Choice
  */
 extern const CustomScanMethods succposet_choice_methods;
 
+/*
+ * The path's "custom_private" is the plan's scanrelid, the expressions for the
+ * rows wanted, and the plan's own.  One with an order and parameters has a
+ * fourth item: its total cost if a join keeps that order.
+ */
+extern const CustomPathMethods succposet_choice_path_methods;
+
 /* choice_work.c */
 
 /* The first MOST_LISTS lists of keys in a path, as ReachTests. */
@@ -117,5 +126,8 @@ extern double succposet_way_work(const Choice *choice, Way way,
 
 /* choice_path.c */
 extern void succposet_choice_init(void);
+
+/* choice_join.c */
+extern void succposet_choice_join_init(void);
 
 #endif

@@ -7,7 +7,6 @@
 
 #include "pg/runtime/compat.h"
 
-#include "nodes/extensible.h"
 #include "nodes/pathnodes.h"
 
 typedef struct ScanGoal
@@ -29,7 +28,5 @@ extern ScanGoal succposet_scan_goal(PlannerInfo *root, const RelOptInfo *table,
 /* Can rows of these columns be put in an order? */
 extern bool succposet_can_sort(PlannerInfo *root, const RelOptInfo *table,
 							   const PathTarget *columns, List *order);
-
-extern const CustomPathMethods succposet_choice_path_methods;
 
 #endif

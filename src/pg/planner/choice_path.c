@@ -6,7 +6,6 @@
 #include <math.h>
 
 #include "access/sysattr.h"
-#include "executor/executor.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
@@ -36,6 +35,7 @@ typedef struct Offer
 	/* Set from the scan of all rows, in any order. */
 	Cost startup_cost;
 	Cost total_cost;
+	bool is_seen; /* the estimate is for the very start that will be used */
 	bool is_cautious;
 } Offer;
 
@@ -157,15 +157,21 @@ estimate_lists(PlannerInfo *root, const Choice *choice, Path *path,
 	return is_seen;
 }
 
-/* The server has costed the keys, but the rows of only ten of them. */
+/* The server has costed some of the keys, and the rows of only ten. */
 static Cost
-listing_cost(const Choice *choice, const Path *path, const ListSize *sizes)
+listing_cost(const Choice *choice, Path *path, const ListSize *sizes)
 {
 	ListSize costed[MOST_LISTS];
+	ListCell *cell;
 
-	for (int i = 0; i < choice->list_count; i++)
-		costed[i] = (ListSize){sizes[i].keys, sizes[i].hits * ASSUMED_KEYS /
-												  Max(sizes[i].keys, 1)};
+	foreach(cell, succposet_lists_in(path))
+	{
+		const ListSize *size = &sizes[foreach_current_index(cell)];
+
+		costed[foreach_current_index(cell)] =
+			(ListSize){succposet_keys_charged(lfirst(cell), size->keys),
+					   size->hits * ASSUMED_KEYS / Max(size->keys, 1)};
+	}
 	return path->total_cost +
 		   Max(succposet_way_work(choice, WAY_LISTING, sizes, INFINITY) -
 				   succposet_way_work(choice, WAY_LISTING, costed, INFINITY),
@@ -210,45 +216,6 @@ cautious_cost(const Offer *offer, const Path *testing)
 	return Min(testing->total_cost,
 			   ((Path *) linitial(partial))->total_cost + parallel_setup_cost);
 }
-
-/*
- * The scans below test the clauses.  The lists are read from the path only
- * now, since a join of partitions may have changed the tables that they name.
- */
-static Plan *
-plan_choice(PlannerInfo *root, RelOptInfo *table, CustomPath *path,
-			List *targets, List *clauses, List *children)
-{
-	CustomScan *plan = makeNode(CustomScan);
-	Path *listing = linitial(path->custom_paths);
-	bool goes_back = true;
-	ListCell *cell;
-
-	plan->scan.plan.targetlist = targets;
-	plan->scan.scanrelid = intVal(linitial(path->custom_private));
-	plan->custom_plans = children;
-	plan->custom_scan_tlist =
-		copyObject(make_tlist_from_pathtarget(listing->pathtarget));
-	foreach(cell, succposet_lists_in(listing))
-	{
-		const ReachTest *test = lfirst(cell);
-
-		plan->custom_exprs = lappend(plan->custom_exprs, test->value);
-		plan->custom_exprs = lappend(plan->custom_exprs, test->start);
-	}
-	plan->custom_exprs = copyObject(
-		list_concat(plan->custom_exprs, lsecond(path->custom_private)));
-	plan->custom_private = lthird(path->custom_private);
-	foreach(cell, children)
-		goes_back &= ExecSupportsBackwardScan(lfirst(cell));
-	plan->flags =
-		path->flags | (goes_back ? CUSTOMPATH_SUPPORT_BACKWARD_SCAN : 0);
-	plan->methods = &succposet_choice_methods;
-	return &plan->scan.plan;
-}
-
-const CustomPathMethods succposet_choice_path_methods = {
-	.CustomName = CHOICE_SCAN_NAME, .PlanCustomPath = plan_choice};
 
 static Const *
 pack(const Choice *choice)
@@ -359,7 +326,6 @@ make_whole_choice(Offer *offer)
 	ListSize sizes[MOST_LISTS] = {{.keys = 1}};
 	Choice choice;
 	Path *path;
-	bool is_seen;
 
 	if (ways[WAY_LISTING] == NULL || ways[WAY_TESTING] == NULL ||
 		(is_disabled(ways[WAY_LISTING]) && !is_disabled(ways[WAY_TESTING])))
@@ -371,17 +337,19 @@ make_whole_choice(Offer *offer)
 			succposet_way_work(&choice, WAY_TESTING, sizes, INFINITY))
 		return NULL;
 
-	is_seen = estimate_lists(offer->root, &choice, path, sizes);
-	if (is_seen && !choice.must_list &&
+	offer->is_seen = estimate_lists(offer->root, &choice, path, sizes);
+	if (offer->is_seen && !choice.must_list &&
 		succposet_way_work(&choice, WAY_LISTING, sizes, INFINITY) >
 			2 * succposet_way_work(&choice, WAY_TESTING, sizes, INFINITY))
 		return NULL;
 
-	offer->is_cautious = !is_seen && !choice.must_list && needs_caution(offer);
-	path->total_cost = offer->is_cautious
-						   ? DISCOUNT * cautious_cost(offer, testing)
-						   : Min(listing_cost(&choice, path, sizes),
-								 DISCOUNT * testing->total_cost);
+	offer->is_cautious =
+		!offer->is_seen && !choice.must_list && needs_caution(offer);
+	path->total_cost = listing_cost(&choice, path, sizes);
+	if (path->total_cost > DISCOUNT * testing->total_cost)
+		path->total_cost = DISCOUNT * testing->total_cost;
+	else if (offer->is_cautious)
+		path->total_cost = DISCOUNT * cautious_cost(offer, testing);
 	path->startup_cost = Min(path->startup_cost, path->total_cost);
 	offer->startup_cost = path->startup_cost;
 	offer->total_cost = path->total_cost;
@@ -453,13 +421,44 @@ make_goal_choice(const Offer *offer)
 					   (sorting < disable_cost ? sorting / 4 : 0);
 
 	/* But a join might read it to the end, and so make a walk a long one. */
-	if (offer->is_cautious || goal->is_shared ||
-		(goal->order != NIL && offer->outer != NULL))
+	if (offer->is_cautious || goal->is_shared)
 		path->total_cost = Max(path->total_cost, DISCOUNT * rival->total_cost);
+	if (goal->order != NIL && offer->outer != NULL)
+	{
+		CustomPath *custom = (CustomPath *) path;
+
+		custom->custom_private =
+			lappend(custom->custom_private,
+					makeFloat(psprintf("%f", path->total_cost)));
+		path->total_cost = Max(path->total_cost, rival->total_cost);
+	}
 	path->startup_cost = choice.may_walk
 							 ? Min(rival->startup_cost, offer->startup_cost)
 							 : offer->startup_cost;
 	return path;
+}
+
+/* In a parallel plan all test their share of the rows, or one lists alone. */
+static void
+offer_parallel_choice(const Offer *offer)
+{
+	Path *ways[WAYS] = {
+		cheapest(offer, offer->listing, NIL, false),
+		cheapest(offer, offer->table->partial_pathlist, NIL, false)};
+	const Path *testing = ways[WAY_TESTING];
+	Choice choice;
+	Path *path;
+
+	if (testing == NULL || is_disabled(testing))
+		return;
+	path = make_choice(offer, ways, &(ScanGoal){0}, &choice);
+	path->parallel_aware = true;
+	path->parallel_workers = testing->parallel_workers;
+	path->rows = testing->rows;
+	path->startup_cost = DISCOUNT * testing->startup_cost;
+	path->total_cost = DISCOUNT * testing->total_cost;
+	if (path->parallel_safe)
+		add_partial_path(offer->table, path);
 }
 
 static void
@@ -481,6 +480,8 @@ offer_choices(Offer *offer)
 		insert_path(offer->table, path);
 	if (path == NULL || !offer->goal.is_certain)
 		insert_path(offer->table, whole);
+	if (!offer->is_seen && offer->outer == NULL)
+		offer_parallel_choice(offer);
 }
 
 /* Without choices, a list competes by its estimate as any other path does. */
@@ -509,22 +510,39 @@ any_holds_test(List *clauses)
 	return false;
 }
 
+static List *
+listing_paths(PlannerInfo *root, RelOptInfo *table, List **indexes)
+{
+	List *paths = succposet_paths_with_lists(root, table, indexes);
+	ListCell *cell;
+
+	foreach(cell, paths)
+	{
+		if (succposet_lists_in(lfirst(cell)) == NIL)
+			paths = foreach_delete_current(paths, cell);
+	}
+	return paths;
+}
+
 static void
 offer_lists(PlannerInfo *root, RelOptInfo *table)
 {
 	List *testing = list_copy(table->pathlist);
-	List *listing = NIL;
+	List *indexes = table->indexlist;
+	List *listing = listing_paths(root, table, &indexes);
 	ListCell *cell;
 
-	foreach(cell, succposet_paths_with_lists(root, table))
+	if (!succposet_enable_choice)
 	{
-		if (succposet_lists_in(lfirst(cell)) == NIL)
-			continue;
-		if (succposet_enable_choice)
-			listing = lappend(listing, lfirst(cell));
-		else
+		foreach(cell, listing)
 			offer_plainly(root, lfirst(cell));
+		return;
 	}
+
+	/* Another index may beat ten keys, and still lose to one. */
+	if (listing == NIL && indexes != NIL &&
+		list_length(indexes) < list_length(table->indexlist))
+		listing = listing_paths(root, table, &indexes);
 
 	/* One offer for each set of other tables. */
 	while (listing != NIL)
@@ -566,6 +584,7 @@ void
 succposet_choice_init(void)
 {
 	RegisterCustomScanMethods(&succposet_choice_methods);
+	succposet_choice_join_init();
 	next_pathlist = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = examine_table;
 }

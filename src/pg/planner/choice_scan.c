@@ -13,6 +13,7 @@
 #endif
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "port/atomics.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
@@ -53,6 +54,7 @@ struct ChoiceState
 	bool is_stale[WAYS]; /* must it be restarted before it is run? */
 	PlanState *chosen;   /* NULL until the first row is asked for */
 	double wanted;
+	pg_atomic_uint32 *agreed; /* in a parallel scan, the Way, or WAYS as yet */
 
 	/* A walk on trial. */
 	double rows_met;
@@ -280,6 +282,21 @@ is_recheck(const ChoiceState *state)
 		   recheck->relsubs_rowmark[table] != NULL;
 }
 
+/*
+ * The first process of a parallel scan to choose does so for all.  If it
+ * lists, it does all the work.
+ */
+static Way
+agree(ChoiceState *state, Way way)
+{
+	uint32 earlier = WAYS;
+
+	if (pg_atomic_compare_exchange_u32(state->agreed, &earlier, way))
+		return way;
+	state->is_exhausted = earlier == WAY_LISTING;
+	return (Way) earlier;
+}
+
 static void
 choose(ChoiceState *state)
 {
@@ -307,6 +324,8 @@ choose(ChoiceState *state)
 	}
 	else
 		way = better_way(state, INFINITY);
+	if (state->agreed != NULL)
+		way = agree(state, way);
 	state->chosen = take_way(state, way);
 	state->times[way]++;
 }
@@ -416,6 +435,31 @@ restart_choice(CustomScanState *node)
 	state->chosen = NULL;
 }
 
+static Size
+size_shared(CustomScanState *node, ParallelContext *context)
+{
+	return sizeof(pg_atomic_uint32);
+}
+
+static void
+start_shared(CustomScanState *node, ParallelContext *context, void *shared)
+{
+	((ChoiceState *) node)->agreed = shared;
+	pg_atomic_init_u32(shared, WAYS);
+}
+
+static void
+join_shared(CustomScanState *node, shm_toc *contents, void *shared)
+{
+	((ChoiceState *) node)->agreed = shared;
+}
+
+static void
+leave_shared(CustomScanState *node)
+{
+	((ChoiceState *) node)->agreed = NULL;
+}
+
 static void
 explain_count(const char *label, int64 count, ExplainState *es)
 {
@@ -449,6 +493,11 @@ new_choice_state(CustomScan *plan)
 		.ExecCustomScan = exec_choice,
 		.EndCustomScan = end_choice,
 		.ReScanCustomScan = restart_choice,
+		.EstimateDSMCustomScan = size_shared,
+		.InitializeDSMCustomScan = start_shared,
+		.ReInitializeDSMCustomScan = start_shared,
+		.InitializeWorkerCustomScan = join_shared,
+		.ShutdownCustomScan = leave_shared,
 		.ExplainCustomScan = explain_choice};
 	ChoiceState *state = palloc0(sizeof(ChoiceState));
 

@@ -24,6 +24,8 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "pg/runtime/value.h"
+
 /* Copying up to this much costs little beside planning. */
 #define LARGEST_COPIED 8192
 
@@ -62,7 +64,8 @@ static bool
 is_large_value(const ParamExternData *parameter)
 {
 	return !parameter->isnull && succposet_is_value_type(parameter->ptype) &&
-		   toast_raw_datum_size(parameter->value) > LARGEST_COPIED;
+		   (succposet_is_live(parameter->value) ||
+			toast_raw_datum_size(parameter->value) > LARGEST_COPIED);
 }
 
 /* The fetch hook of a list that stands in front of the caller's. */

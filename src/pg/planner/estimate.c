@@ -14,17 +14,12 @@
 #include "utils/syscache.h"
 
 #include "pg/runtime/key_array.h"
-#include "pg/planner/copies.h"
+#include "pg/planner/sample.h"
 #include "pg/planner/statistics.h"
 #include "pg/runtime/value.h"
-#include "query/reach.h"
 
 /* Of a longer array, this many keys are looked at. */
 #define MOST_STARTS 200
-
-/* Counting in a constant stops past this many keys, and a share of all. */
-#define COUNT_AT_LEAST 1000
-#define COUNT_ONE_IN 32
 
 /* The keys from which a test starts. */
 typedef struct Starts
@@ -127,16 +122,19 @@ find_quietly(SpPoset *poset, SpKeyType type, SpKey key)
 	return SP_NONE;
 }
 
+/* A sample stands for other values, in which the same keys mean nothing. */
 static void
-count_in_value(SpPoset *poset, const Starts *starts, SpDirection direction,
-			   ReachEstimate *estimate)
+count_in_value(SpPoset *poset, bool is_sample, const Starts *starts,
+			   SpDirection direction, ReachEstimate *estimate)
 {
-	uint32 cap = COUNT_AT_LEAST + poset->elements / COUNT_ONE_IN;
+	double unknown = starts->unknown;
 	uint32 nodes[MOST_STARTS];
 	size_t count = 0;
 	double keys = 0;
 
-	for (int i = 0; i < starts->count; i++)
+	if (is_sample)
+		unknown += starts->count * starts->scale;
+	for (int i = 0; i < starts->count && !is_sample; i++)
 	{
 		uint32 element = find_quietly(poset, starts->type, starts->keys[i]);
 
@@ -144,18 +142,15 @@ count_in_value(SpPoset *poset, const Starts *starts, SpDirection direction,
 			nodes[count++] = sp_poset_node(poset, element);
 	}
 	if (count > 0)
-		keys =
-			sp_reach_count(poset, nodes, count, direction, SP_NO_LIMIT, cap);
-
-	/* Past the cap, this is within six times of anything it might be. */
-	if (keys >= cap)
-		keys = Max(keys, poset->elements / 6.0);
+		keys = starts->scale *
+			   succposet_rough_count(poset, nodes, count, direction);
+	if (unknown > 0)
+		keys += unknown * succposet_typical_count(poset, direction);
 
 	estimate->known = true;
-	estimate->elements = poset->elements;
-	estimate->keys = Min(keys * starts->scale + starts->unknown * ASSUMED_KEYS,
-						 estimate->elements);
-	estimate->fraction = estimate->keys / Max(estimate->elements, 1);
+	estimate->elements = is_sample ? 0 : poset->elements;
+	estimate->keys = Min(keys, poset->elements);
+	estimate->fraction = estimate->keys / Max(poset->elements, 1);
 }
 
 /* One slot of a row of pg_statistic, read in place. */
@@ -264,11 +259,13 @@ succposet_estimate_reach(PlannerInfo *root, Node *value, Node *start,
 	VariableStatData column;
 	Starts starts;
 	Datum known;
+	bool is_sample;
 
-	if (succposet_known_value(root, value, &known))
+	if (succposet_find_value(root, value, &known, &is_sample))
 	{
 		read_starts(root, start, &starts);
-		count_in_value(succposet_open(known), &starts, direction, &estimate);
+		count_in_value(succposet_open(known), is_sample, &starts, direction,
+					   &estimate);
 	}
 	else if (succposet_find_statistics(root, value, &column))
 	{

@@ -11,6 +11,8 @@
  */
 #include "pg/planner/planner.h"
 
+#include <math.h>
+
 #include "access/stratnum.h"
 #include "catalog/pg_am_d.h"
 #include "catalog/pg_operator_d.h"
@@ -41,8 +43,14 @@ static const char *const key_array_names[] = {
 	[SP_DOWN] = "succposet_index_keys_under",
 	[SP_UP] = "succposet_index_keys_over"};
 
-/* The table whose second set of paths is being made, if any. */
-static const RelOptInfo *listed_table;
+/* A making of paths in which lists are offered. */
+typedef struct Round
+{
+	const RelOptInfo *table;
+	List *served; /* the indexes that have been given one */
+} Round;
+
+static Round *current_round;
 
 static bool
 tests_column(PlannerInfo *root, const ReachTest *test, IndexColumn column)
@@ -343,38 +351,48 @@ succposet_index_condition(SupportRequestIndexCondition *request)
 	ReachTest test;
 	Expr *condition;
 
-	if (column.index->rel != listed_table ||
+	if (current_round == NULL || column.index->rel != current_round->table ||
 		!read_index_test(request->root, request->node, column, &test))
 		return NIL;
 	condition = column.index->relam == GIN_AM_OID
 					? gin_condition(request, &test)
 					: btree_condition(request, column, &test);
+	if (condition == NULL)
+		return NIL;
+	current_round->served =
+		list_append_unique_ptr(current_round->served, column.index);
 	request->lossy = succposet_test_kind(request->funcid) == TEST_HAS_PATH;
-	return condition != NULL ? list_make1(condition) : NIL;
+	return list_make1(condition);
 }
 
 List *
-succposet_paths_with_lists(PlannerInfo *root, RelOptInfo *table)
+succposet_paths_with_lists(PlannerInfo *root, RelOptInfo *table,
+						   List **indexes)
 {
-	const RelOptInfo *outer = listed_table;
+	Round round = {table, NIL};
+	Round *outer = current_round;
 	List *own = table->pathlist;
 	List *own_partial = table->partial_pathlist;
+	List *own_indexes = table->indexlist;
 	List *made;
 
 	table->pathlist = table->partial_pathlist = NIL;
-	listed_table = table;
+	table->indexlist = *indexes;
+	current_round = &round;
 	PG_TRY();
 	{
 		create_index_paths(root, table);
 	}
 	PG_FINALLY();
 	{
-		listed_table = outer;
+		current_round = outer;
 	}
 	PG_END_TRY();
 	made = table->pathlist;
 	table->pathlist = own;
 	table->partial_pathlist = own_partial;
+	table->indexlist = own_indexes;
+	*indexes = round.served;
 	return made;
 }
 
@@ -399,13 +417,10 @@ read_key_array(const Node *array, ReachTest *test)
 }
 
 bool
-succposet_read_list(const IndexClause *clause, ReachTest *test)
+succposet_read_condition(Node *condition, ReachTest *test)
 {
-	Expr *condition = linitial_node(RestrictInfo, clause->indexquals)->clause;
 	List *sides;
 
-	if (!IsA(clause->rinfo->clause, FuncExpr))
-		return false;
 	if (IsA(condition, ScalarArrayOpExpr))
 		sides = ((ScalarArrayOpExpr *) condition)->args;
 	else if (IsA(condition, OpExpr))
@@ -414,6 +429,28 @@ succposet_read_list(const IndexClause *clause, ReachTest *test)
 		return false;
 	test->key = linitial(sides);
 	return read_key_array(llast(sides), test);
+}
+
+bool
+succposet_read_list(const IndexClause *clause, ReachTest *test)
+{
+	return IsA(clause->rinfo->clause, FuncExpr) &&
+		   succposet_read_condition(
+			   (Node *) linitial_node(RestrictInfo, clause->indexquals)
+				   ->clause,
+			   test);
+}
+
+/*
+ * A start that is no constant may be small next time, however large it is now,
+ * so its path must not look so dear that it is dropped.
+ */
+double
+succposet_keys_charged(const ReachTest *test, double keys)
+{
+	if (succposet_enable_choice && !IsA(test->start, Const))
+		return Min(keys, ASSUMED_KEYS + log2(keys + 1));
+	return keys;
 }
 
 /*
@@ -431,7 +468,7 @@ succposet_key_array_support(PG_FUNCTION_ARGS)
 		request->node == NULL || !read_key_array(request->node, &test))
 		PG_RETURN_POINTER(NULL);
 
-	keys = estimated_keys(request->root, &test);
+	keys = succposet_keys_charged(&test, estimated_keys(request->root, &test));
 	request->startup = 0;
 	request->per_tuple =
 		(keys + Max(keys - ASSUMED_KEYS, 0) * KEY_COST) * cpu_operator_cost;

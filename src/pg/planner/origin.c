@@ -1,6 +1,7 @@
 /*
- * Finds the statistics of a value.  The server does that for a column, but a
- * value as often comes from a scalar subquery, a CTE or an outer query.
+ * Finds the statistics of a value, or the live hierarchy that it is.  The
+ * server does the first for a column, but a value as often comes from a scalar
+ * subquery, a CTE or an outer query.
  */
 #include "pg/planner/planner.h"
 
@@ -9,6 +10,9 @@
 #include "utils/acl.h"
 #include "utils/syscache.h"
 
+#include "pg/planner/copies.h"
+#include "pg/runtime/live/estimate.h"
+
 /* An expression, and the query level to which it belongs. */
 typedef struct Origin
 {
@@ -16,11 +20,10 @@ typedef struct Origin
 	Node *node; /* NULL if the trail ends */
 } Origin;
 
-/* An output column of a subquery or CTE that has been planned. */
+/* An output column of a query that has been planned. */
 static Origin
-subplan_output(PlannerInfo *root, int plan_id, AttrNumber column)
+query_output(PlannerInfo *inner, AttrNumber column)
 {
-	PlannerInfo *inner = list_nth(root->glob->subroots, plan_id - 1);
 	TargetEntry *output;
 
 	if (inner == NULL || inner->parse->commandType != CMD_SELECT ||
@@ -28,6 +31,12 @@ subplan_output(PlannerInfo *root, int plan_id, AttrNumber column)
 		return (Origin){0};
 	output = get_tle_by_resno(inner->parse->targetList, column);
 	return (Origin){inner, output != NULL ? (Node *) output->expr : NULL};
+}
+
+static Origin
+subplan_output(PlannerInfo *root, int plan_id, AttrNumber column)
+{
+	return query_output(list_nth(root->glob->subroots, plan_id - 1), column);
 }
 
 static Origin
@@ -98,40 +107,43 @@ examine_early(const RangeTblEntry *table, AttrNumber number,
 	column->freefunc = ReleaseSysCache;
 }
 
-/* Examines a column and ends the trail, or follows it into a CTE. */
-static Origin
-examine_column(PlannerInfo *root, Var *var, VariableStatData *column)
+static RelOptInfo *
+table_of(PlannerInfo *root, const Var *var)
 {
-	const RangeTblEntry *table;
-
-	if (var->varlevelsup != 0 || var->varattno <= 0)
-		return (Origin){0};
-	table = planner_rt_fetch(var->varno, root);
-	if (table->rtekind == RTE_CTE)
-		return cte_origin(root, table, var->varattno);
-
-	if (var->varno < root->simple_rel_array_size &&
-		root->simple_rel_array[var->varno] != NULL)
-		examine_variable(root, (Node *) var, 0, column);
-	else
-		examine_early(table, var->varattno, column);
-	return (Origin){0};
+	return var->varno < root->simple_rel_array_size
+			   ? root->simple_rel_array[var->varno]
+			   : NULL;
 }
 
-bool
-succposet_find_statistics(PlannerInfo *root, Node *value,
-						  VariableStatData *column)
+/*
+ * Follows an expression back for as long as it is only passed on.  A subquery
+ * in FROM is entered only on request, since it may be a barrier to statistics.
+ */
+static Origin
+follow(Origin at, bool enters_subqueries)
 {
-	Origin at = {root, value};
-
-	memset(column, 0, sizeof(*column));
 	while (at.node != NULL)
 	{
 		Node *node = at.node;
+		Var *var = (Var *) node;
 
+		if (IsA(node, Var) && (var->varlevelsup != 0 || var->varattno <= 0))
+			return (Origin){0};
 		if (IsA(node, Var))
-			at = examine_column(at.root, (Var *) node, column);
-		else if (IsA(node, Param))
+		{
+			const RangeTblEntry *table = planner_rt_fetch(var->varno, at.root);
+
+			if (table->rtekind == RTE_CTE)
+				at = cte_origin(at.root, table, var->varattno);
+			else if (table->rtekind == RTE_SUBQUERY && enters_subqueries &&
+					 !table->security_barrier &&
+					 table_of(at.root, var) != NULL)
+				at = query_output(table_of(at.root, var)->subroot,
+								  var->varattno);
+			else
+				break;
+		}
+		else if (IsA(node, Param) && ((Param *) node)->paramkind == PARAM_EXEC)
 			at = parameter_origin(at.root, (Param *) node);
 		else if (IsA(node, SubPlan) &&
 				 ((SubPlan *) node)->subLinkType == EXPR_SUBLINK)
@@ -143,7 +155,40 @@ succposet_find_statistics(PlannerInfo *root, Node *value,
 		else
 			break;
 	}
+	return at;
+}
 
+bool
+succposet_find_value(PlannerInfo *root, Node *node, Datum *value,
+					 bool *is_sample)
+{
+	Origin at = follow((Origin){root, node}, true);
+
+	*is_sample = false;
+	if (at.node == NULL)
+		return false;
+	if (succposet_known_value(root, at.node, value))
+		return true;
+	at = follow((Origin){at.root, succposet_live_name_of(at.node)}, true);
+	return at.node != NULL &&
+		   succposet_live_for_estimate(at.root, at.node, value, is_sample);
+}
+
+bool
+succposet_find_statistics(PlannerInfo *root, Node *value,
+						  VariableStatData *column)
+{
+	Origin at = follow((Origin){root, value}, false);
+	Var *var = (Var *) at.node;
+
+	memset(column, 0, sizeof(*column));
+	if (var == NULL || !IsA(var, Var))
+		return false;
+	if (table_of(at.root, var) != NULL)
+		examine_variable(at.root, at.node, 0, column);
+	else
+		examine_early(planner_rt_fetch(var->varno, at.root), var->varattno,
+					  column);
 	if (!HeapTupleIsValid(column->statsTuple))
 		return false;
 

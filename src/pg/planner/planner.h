@@ -9,9 +9,9 @@
  *	choice_*.c	 choose at run time between that and testing each row
  *	runs_*.c	 look up consecutive keys as one range
  *	analyze.c	 records which keys have the most under and over them
- *	estimate.c	 reads that, or a constant value itself
+ *	estimate.c	 reads that, or has sample.c count in the value itself
  *	spread.c	 tells how a column's rows are spread over its keys
- *	origin.c	 finds the column that a value comes from
+ *	origin.c	 finds the column or the hierarchy that a value comes from
  *	copies.c	 keeps a plan from copying a value again and again
  *	support.c	 is what the server calls
  *
@@ -89,14 +89,19 @@ extern Node *succposet_simplify(SupportRequestSimplify *request);
 extern List *succposet_index_condition(SupportRequestIndexCondition *request);
 
 /*
- * Makes a table's index paths anew, this time with conditions that list keys.
- * Returns them, whether they have such a condition or not, and leaves the
- * table's own paths as they are.
+ * Makes a table's paths on some of its indexes anew, this time with conditions
+ * that list keys.  Returns the best, whether they have such a condition or
+ * not, and cuts "indexes" to those that got one.  The table keeps its paths.
  */
-extern List *succposet_paths_with_lists(PlannerInfo *root, RelOptInfo *table);
+extern List *succposet_paths_with_lists(PlannerInfo *root, RelOptInfo *table,
+										List **indexes);
 
-/* Reads an index clause that lists keys.  False for any other. */
+/* These read a condition that lists keys, and return false for any other. */
+extern bool succposet_read_condition(Node *condition, ReachTest *test);
 extern bool succposet_read_list(const IndexClause *clause, ReachTest *test);
+
+/* For how many of a list's keys the server's cost of its path allows. */
+extern double succposet_keys_charged(const ReachTest *test, double keys);
 
 /* index_keys.c */
 extern PGDLLEXPORT Datum succposet_index_keys_under(PG_FUNCTION_ARGS);
@@ -111,7 +116,16 @@ extern ReachEstimate succposet_estimate_reach(PlannerInfo *root, Node *value,
 extern Selectivity succposet_key_selectivity(PlannerInfo *root, Node *key,
 											 int relid, ReachEstimate reach);
 
-/* origin.c.  False if there are none, or the user may not see them. */
+/* origin.c */
+
+/*
+ * The value itself, if it is a constant, a parameter or a live hierarchy.  If
+ * the group of that is not known, it is some group, and "*is_sample" is set.
+ */
+extern bool succposet_find_value(PlannerInfo *root, Node *node, Datum *value,
+								 bool *is_sample);
+
+/* False if there are none, or the user may not see them. */
 extern bool succposet_find_statistics(PlannerInfo *root, Node *value,
 									  VariableStatData *column);
 

@@ -7,7 +7,6 @@
 #include "optimizer/optimizer.h"
 #include "utils/memutils.h"
 
-#include "pg/planner/copies.h"
 #include "pg/planner/planner.h"
 
 /*
@@ -73,7 +72,8 @@ succposet_set_support(PG_FUNCTION_ARGS)
 {
 	SupportRequestRows *request = (SupportRequestRows *) PG_GETARG_POINTER(0);
 	List *arguments = NIL;
-	bool all_known = true;
+	bool all_known = false;
+	bool is_sample;
 	Datum value = (Datum) 0;
 	ListCell *cell;
 
@@ -86,9 +86,12 @@ succposet_set_support(PG_FUNCTION_ARGS)
 		Node *argument =
 			estimate_expression_value(request->root, lfirst(cell));
 
-		all_known &= arguments == NIL ? succposet_known_value(request->root,
-															  argument, &value)
-									  : IsA(argument, Const);
+		if (arguments == NIL)
+			all_known = succposet_find_value(request->root, argument, &value,
+											 &is_sample) &&
+						!is_sample;
+		else
+			all_known &= IsA(argument, Const);
 		arguments = lappend(arguments, argument);
 	}
 	request->rows = all_known ? rows_for_constants(request, value, arguments)

@@ -7,10 +7,13 @@
 #include "catalog/pg_collation_d.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "utils/array.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+
+#include "pg/runtime/live/estimate.h"
 
 /* A longer chain is left to one call, which opens the value once. */
 #define LONGEST_SPLIT_CHAIN 8
@@ -287,6 +290,12 @@ is_repeatable(PlannerInfo *root, Node *node)
 	{
 		if (IsA(node, RelabelType))
 			node = (Node *) ((RelabelType *) node)->arg;
+		else if (succposet_live_name_of(node) != NULL)
+		{
+			node = succposet_live_name_of(node);
+			if (!contain_subplans(node))
+				return true;
+		}
 		else if (IsA(node, FuncExpr) &&
 				 ((FuncExpr *) node)->funcformat != COERCE_EXPLICIT_CALL &&
 				 list_length(((FuncExpr *) node)->args) == 1)

@@ -5,6 +5,8 @@
 
 #include "optimizer/optimizer.h"
 
+#include "pg/planner/spread.h"
+
 /* A test, in units of cpu_operator_cost. */
 #define TEST_COST 2
 
@@ -19,6 +21,25 @@ varies_with(const SupportRequestSelectivity *request, Node *node)
 	if (request->varRelid == 0)
 		return tables;
 	return bms_intersect(tables, bms_make_singleton(request->varRelid));
+}
+
+/* An array that varies, beside a key that does not. */
+static bool
+estimate_for_array(SupportRequestSelectivity *request, TestKind kind)
+{
+	ReachTest test;
+
+	if (!succposet_read_array_test(kind, request->args, &test) ||
+		bms_is_subset(varies_with(request, test.key),
+					  varies_with(request, test.start)))
+		return false;
+	request->selectivity = succposet_join_selectivity(
+		request, &test,
+		succposet_array_selectivity(
+			request->root, test.key, request->varRelid,
+			succposet_estimate_reach(request->root, test.value, test.start,
+									 test.direction)));
+	return true;
 }
 
 static bool
@@ -47,7 +68,7 @@ estimate_selectivity(SupportRequestSelectivity *request)
 										 test.direction)));
 		return true;
 	}
-	return false;
+	return estimate_for_array(request, kind);
 }
 
 Datum

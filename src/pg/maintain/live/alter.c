@@ -151,7 +151,8 @@ blame_hierarchy(void *name)
 	errcontext("adapting %s to its source", (const char *) name);
 }
 
-/* The groups that it has may not convert, and are about to be replaced anyway. */
+/* The groups that it has may not convert, and are about to be replaced anyway.
+ */
 static void
 follow_group_type(const SpSetup *setup)
 {
@@ -159,14 +160,18 @@ follow_group_type(const SpSetup *setup)
 	Oid type = group == NULL ? InvalidOid : getBaseType(exprType(group));
 	Oid collation = exprCollation(group);
 
-	if (group == NULL || sp_live_table_fits(setup->target, type, collation, setup->schema))
+	if (group == NULL ||
+		sp_live_table_fits(setup->target, type, collation, setup->schema))
 		return;
 	LockRelationOid(setup->target, AccessExclusiveLock);
 	(void) sp_live_rebuild_end(sp_live_rebuild_begin(&(SpLive){
 		.table = setup->target, .options = sp_live_options(setup->options)}));
-	sp_sql_run(psprintf("ALTER TABLE %s ALTER %s TYPE %s%s%s USING NULL",
-		sp_qualified_table(setup->target), quote_identifier(get_attname(setup->target, 1, false)),
-		format_type_extended(type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
+	sp_sql_run(psprintf(
+		"ALTER TABLE %s ALTER %s TYPE %s%s%s USING NULL",
+		sp_qualified_table(setup->target),
+		quote_identifier(get_attname(setup->target, 1, false)),
+		format_type_extended(
+			type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
 		OidIsValid(collation) ? " COLLATE " : "",
 		OidIsValid(collation) ? generate_collation_name(collation) : ""));
 }
@@ -183,7 +188,8 @@ resume(Suspended *suspended)
 	context.arg = sp_setup_name(setup);
 	error_context_stack = &context;
 
-	/* Checking an expression runs the functions that have constant arguments. */
+	/* Checking an expression runs the functions that have constant arguments.
+	 */
 	saved = sp_become_owner(setup->source, setup->schema, true);
 	sp_live_parse(setup, suspended->texts);
 	sp_restore_role(saved);
