@@ -4,7 +4,7 @@
 SUITES = core regress isolation tap fuzz
 
 .PHONY: demo psql test $(SUITES:%=test-%) test-valgrind test-noavx \
-	test-packages test-versions format lint dist deb bench bench-docs
+	test-packages test-versions frameworks format lint dist deb bench bench-docs
 
 demo:
 	@scripts/install-packages demo
@@ -29,6 +29,13 @@ test-valgrind test-noavx: test-%:
 test-packages:
 	@scripts/install-packages dist deb
 	@scripts/run-tests packages
+
+# What test/tap/frameworks.pl needs.
+frameworks:
+	@scripts/install-packages frameworks
+	@mkdir -p build/frameworks
+	@cp test/frameworks/node/package.json build/frameworks
+	@cd build/frameworks && npm install --silent --no-audit --no-fund --ignore-scripts
 
 test-versions:
 	@scripts/install-packages test

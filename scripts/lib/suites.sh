@@ -196,6 +196,7 @@ run_tap_test() {
 	rm -rf "build/tap/$1"
 	cp -R "$directory/tmp_check/log" "build/tap/$1" 2>/dev/null
 	skipped=$(count '^ok .*# (skip|SKIP)' "$log")
+	sed -nE "s/^(ok .*# (skip|SKIP)|.*\.\. skipped:) /$1 skips: /p" "$log" | sort -u
 	record "$1" $(($(count '^ok ' "$log") - skipped)) "$(count '^not ok ' "$log")" \
 		$((skipped + $(count '\.\. skipped: ' "$log"))) "$status" "$log"
 }
@@ -203,7 +204,7 @@ run_tap_test() {
 # TAP tests start their own servers, so they run as the servers' user, from a
 # copy of the tree that this user can read.
 suite_tap() {
-	local pgxs_tests entry
+	local pgxs_tests entry entries=(README.md succposet.control docs sql test)
 
 	select_tests test/tap/ .pl
 	((${#tests[@]} > 0)) || return 0
@@ -214,7 +215,8 @@ suite_tap() {
 	fi
 
 	mkdir -p build/tap "$sandbox/work/tree"
-	for entry in README.md succposet.control docs sql test; do
+	[[ " ${tests[*]} " != *' frameworks '* ]] || entries+=(build/frameworks/node_modules)
+	for entry in "${entries[@]}"; do
 		[[ ! -e $entry ]] || cp -R "$entry" "$sandbox/work/tree"
 	done
 	if [[ -n ${SUCCPOSET_DATA:-} ]]; then
