@@ -162,7 +162,7 @@ sub rails
 	like(output_of(qw(ruby -Itest test/models/product_test.rb)),
 		qr/^2 runs, 3 assertions, 0 failures, 0 errors/m, 'Rails: its tests, on a database made from structure.sql');
 	is(elements('shop_test'), 3, 'Rails: the hierarchy has the fixtures');
-	output_of(qw(rake db:truncate_all));
+	output_of(qw(rake db:truncate_all), "RAILS_ENV=$_") for qw(development test);
 	is(elements() + elements('shop_test'), 0, 'Rails: truncation empties it');
 
 	output_of(qw(rake db:rollback));
