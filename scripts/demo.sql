@@ -25,24 +25,23 @@ CREATE INDEX ON edges (parent, child);
 CREATE INDEX ON edges (child, parent);
 VACUUM ANALYZE edges;
 
-\set ECHO all
--- One aggregate turns the rows into one value.
+\echo '-- One aggregate turns the rows into one value.'
+\set ECHO queries
 CREATE TABLE dependencies AS SELECT succposet_agg(parent, child) AS p FROM edges;
-
 SELECT elements, height, encoding, bytes, key_bytes, order_bytes
 FROM dependencies, succposet_info(p);
 
--- Would dropping this type take that view with it?  And the other way round?
+\echo '-- Would dropping this type take that view with it?  And the other way round?'
 SELECT p @< ARRAY['type information_schema.yes_or_no', 'view information_schema.tables'] AS type_to_view,
        p @< ARRAY['view information_schema.tables', 'type information_schema.yes_or_no'] AS view_to_type
 FROM dependencies;
 
--- Why does one view need another?
+\echo '-- Why does one view need another?'
 SELECT unnest(succposet_path(p, 'view information_schema.enabled_roles',
                                 'view information_schema.role_table_grants')) AS step
 FROM dependencies;
 
--- What does the most rest on?
+\echo '-- What does the most rest on?'
 SELECT root, succposet_count_descendants(p, root) AS dependents
 FROM dependencies, succposet_roots(p) AS root
 ORDER BY dependents DESC, root LIMIT 3;
@@ -81,4 +80,24 @@ FROM (VALUES
      ) AS methods(method, bytes, test),
      count_pairs(test);
 
+\echo 'A live hierarchy follows its table.  Here are 200,000 folders, ten to a parent:'
+\echo
+
+\set ECHO queries
+CREATE TABLE folder AS SELECT id, nullif(id / 10, 0) AS parent_id FROM generate_series(1, 200000) AS id;
+ALTER TABLE folder ADD PRIMARY KEY (id);
+SELECT succposet_create_live('tree', 'folder', 'parent_id', 'id', options => 'cycles=error') \g /dev/null
+CREATE VIEW status AS
+SELECT succposet_count_descendants(p, 2) AS under_2, succposet_count_descendants(p, 3) AS under_3,
+       p @< ARRAY[3, 25000] AS "3 is above 25000"
+FROM succposet_of('tree') AS p;
+TABLE status;
+
+\echo '-- Move folder 25, with the 1,110 folders in it, from 2 to 3.'
+\timing on
+UPDATE folder SET parent_id = 3 WHERE id = 25;
+\timing off
+TABLE status;
+
+\set ECHO none
 \echo '"make psql" opens a throwaway cluster like this one, to try your own.'
