@@ -44,5 +44,8 @@ FROM built, (SELECT succposet_of('hierarchy')::succposet) AS named (live);
 
 EXPLAIN (COSTS OFF) SELECT key FROM succposet_walk(succposet_of('hierarchy'), 1) LIMIT 3;
 
+-- All that was on patches.
+SELECT succposet_compact('hierarchy');
+
 DROP FUNCTION answers;
 DROP TABLE hierarchy, kept, built, link;
