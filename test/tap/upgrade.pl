@@ -206,6 +206,15 @@ my $old_bytes = sql($old, 'app', $stored_bytes);
 my $digest = samples_digest($old, 'app');
 
 $old->command_ok([ 'pg_dump', '-f', "$dir/app.sql", 'app' ], 'a dump by 1.0');
+
+# This dump names objects that only version 1.0 has.
+$old->safe_psql('postgres', 'CREATE DATABASE granted');
+$old->safe_psql('granted', <<~'SQL');
+	CREATE EXTENSION succposet VERSION '1.0';
+	GRANT ALL ON ALL TABLES IN SCHEMA public TO reader;
+	GRANT ALL ON ALL FUNCTIONS IN SCHEMA public TO reader;
+	SQL
+$old->command_ok([ 'pg_dump', '-f', "$dir/granted.sql", 'granted' ], 'a dump with grants on our objects');
 $old->stop;
 $old->backup_fs_cold('stopped');
 
@@ -248,6 +257,16 @@ $new->command_ok([ 'psql', '-Xq', '-v', 'ON_ERROR_STOP=1', '-d', 'restored', '-f
 	'the dump restores');
 is(samples_digest($new, 'restored'), $digest, 'with the same values');
 check_application($new, 'restored', 'from the dump');
+
+$new->safe_psql('postgres', 'CREATE DATABASE regranted');
+$new->command_ok(
+	[
+		'psql', '-Xq', '-v', 'ON_ERROR_STOP=1', '-d', 'regranted',
+		'-c', "CREATE EXTENSION succposet VERSION '1.0'",
+		'-f', "$dir/granted.sql",
+		'-c', 'ALTER EXTENSION succposet UPDATE'
+	],
+	'the dump with grants restores by way of version 1.0');
 
 SKIP:
 {

@@ -59,7 +59,12 @@ start_command(const Node *command)
 		((const DropStmt *) command)->removeType == OBJECT_TABLE)
 	{
 		foreach(cell, ((const DropStmt *) command)->objects)
-			sp_before_drop(makeRangeVarFromNameList(lfirst(cell)));
+		{
+			const RangeVar *name = makeRangeVarFromNameList(lfirst(cell));
+
+			sp_live_before_drop(name);
+			sp_before_drop(name);
+		}
 	}
 }
 

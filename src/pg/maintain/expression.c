@@ -46,7 +46,8 @@ static bool
 is_expression(const ResTarget *item)
 {
 	return item->name == NULL &&
-		   !(IsA(item->val, ColumnRef) && IsA(llast(((const ColumnRef *) item->val)->fields), A_Star));
+		   !(IsA(item->val, ColumnRef) &&
+			 IsA(llast(((const ColumnRef *) item->val)->fields), A_Star));
 }
 
 /* This mode of the parser takes all that can follow SELECT, short of UNION. */

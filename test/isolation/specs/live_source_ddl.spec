@@ -23,6 +23,7 @@ step w_begin	{ BEGIN; }
 step w_snapshot	{ BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM low; }
 step w_low		{ INSERT INTO low VALUES (2, 3); }
 step w_mid		{ INSERT INTO mid VALUES (1, 12); }
+step w_lock		{ LOCK edge IN ROW EXCLUSIVE MODE; }
 step w_close	{ INSERT INTO low VALUES (21, 3); }
 step w_commit	{ COMMIT; }
 
@@ -63,4 +64,5 @@ permutation a_snapshot w_mid a_truncate a_commit r_check
 # Between the two halves of a concurrent detach, the partition is written and the hierarchy built again.
 permutation r_hold a_detach w_mid r_refresh r_check
 
-permutation w_begin w_low a_drop w_commit w_mid r_check
+# Dropping the hierarchy does not deadlock with a writer that has yet to reach it.
+permutation w_begin w_lock a_drop w_low w_commit w_mid r_check

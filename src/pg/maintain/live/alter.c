@@ -28,6 +28,7 @@
 #include "pg/maintain/role.h"
 #include "pg/maintain/scan.h"
 #include "pg/maintain/sql.h"
+#include "pg/maintain/tables.h"
 
 typedef struct Suspended
 {
@@ -48,12 +49,12 @@ has_subcommand(const AlterTableStmt *command, AlterTableType type)
 	return false;
 }
 
-/* The links of live hierarchies on the command's table, if it is the user's.
+/* The links of live hierarchies on a table, if it is the user's.
  */
 static List *
-live_sides(const AlterTableStmt *command)
+live_sides(const RangeVar *name)
 {
-	Oid table = RangeVarGetRelid(command->relation, NoLock, true);
+	Oid table = RangeVarGetRelid(name, NoLock, true);
 	List *sides = OidIsValid(table) ? sp_sides_on(table) : NIL;
 	ListCell *cell;
 
@@ -124,7 +125,7 @@ sp_live_before_alter(const AlterTableStmt *command)
 {
 	bool enables = has_subcommand(command, AT_EnableTrigAll);
 	List *sides = enables || has_subcommand(command, AT_AlterColumnType)
-					  ? live_sides(command)
+					  ? live_sides(command->relation)
 					  : NIL;
 	List *suspended = NIL;
 	ListCell *cell;
@@ -271,7 +272,7 @@ sp_live_after_alter(const AlterTableStmt *command, List *suspended)
 
 	foreach(cell, suspended)
 		resume(lfirst(cell));
-	sides = live_sides(command);
+	sides = live_sides(command->relation);
 	foreach(cell, sides)
 	{
 		const SpTrigger *link = lfirst(cell);
@@ -301,12 +302,35 @@ source_is_empty(const SpSetup *setup)
 void
 sp_live_trigger_created(const SpTrigger *trigger)
 {
-	const SpTrigger *link = check_function_bodies || IsBinaryUpgrade ? NULL : sp_link_on(trigger->table, trigger->number);
+	const SpTrigger *link = check_function_bodies || IsBinaryUpgrade
+								? NULL
+								: sp_link_on(trigger->table, trigger->number);
 	SpSetup *setup = link == NULL ? NULL : sp_setup_of(link);
 
 	if (setup != NULL && !sp_setup_being_restored(setup) &&
 		source_is_empty(setup) != sp_table_is_empty(setup->target))
 		(void) sp_live_refresh(sp_setup_reopen(setup));
+}
+
+/*
+ * Dropping either table locks the other too.  A writer locks the source first,
+ * and a reader either, so we would rather not hold one while we wait.
+ */
+void
+sp_live_before_drop(const RangeVar *name)
+{
+	List *sides = live_sides(name);
+	ListCell *cell;
+
+	foreach(cell, sides)
+	{
+		const SpTrigger *link = lfirst(cell);
+		const SpSetup *setup = link->cloned ? NULL : sp_setup_of(link);
+
+		if (setup != NULL && setup->complete)
+			sp_lock_both_tables(setup->source, setup->target,
+								AccessExclusiveLock);
+	}
 }
 
 /*

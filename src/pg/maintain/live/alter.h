@@ -20,6 +20,9 @@ extern void sp_live_after_alter(const AlterTableStmt *command,
 /* Follows the creation of one of a live hierarchy's triggers. */
 extern void sp_live_trigger_created(const SpTrigger *trigger);
 
+/* For a table that DROP TABLE names. */
+extern void sp_live_before_drop(const RangeVar *name);
+
 /* Drops the hierarchy, if it is still there and has lost its source. */
 extern void sp_live_side_lost(const SpLoss *loss, DropBehavior behavior);
 
