@@ -137,89 +137,10 @@ sub bulk_copy
 	return;
 }
 
-# The usual trigger: unlink the subtree from its old ancestors, then link it
-# to the new ones.
-my $closure_trigger = q{
-	CREATE FUNCTION move_subtree() RETURNS trigger LANGUAGE plpgsql AS $$
-	DECLARE
-		moved int[] := ARRAY(SELECT descendant FROM links WHERE ancestor = NEW.child);
-		above int[] := ARRAY(SELECT ancestor FROM links WHERE descendant = OLD.parent);
-	BEGIN
-		DELETE FROM links WHERE descendant = ANY (moved) AND ancestor = ANY (above);
-		INSERT INTO links
-		SELECT ancestor, below FROM links, unnest(moved) AS below WHERE descendant = NEW.parent;
-		RETURN NULL;
-	END $$};
-
-# A tree of $n elements in which i's parent is i / 4, kept both ways.
-sub make_trees
-{
-	my ($n) = @_;
-
-	sql(map {
-		("CREATE TABLE $_ AS SELECT i AS child, CASE WHEN i > 0 THEN i / 4 END AS parent
-		  FROM generate_series(0, $n - 1) AS i", "ALTER TABLE $_ ADD PRIMARY KEY (child)")
-	} qw(linked_nodes nodes));
-	sql('CREATE TABLE links AS
-		 WITH RECURSIVE above(ancestor, descendant) AS (
-			SELECT child, child FROM linked_nodes
-			UNION ALL
-			SELECT ancestor / 4, descendant FROM above WHERE ancestor > 0)
-		 SELECT * FROM above',
-		'ALTER TABLE links ADD PRIMARY KEY (ancestor, descendant)', 'CREATE INDEX ON links (descendant)',
-		'CREATE TRIGGER move AFTER UPDATE OF parent ON linked_nodes
-		 FOR EACH ROW EXECUTE FUNCTION move_subtree()',
-		'CREATE TABLE tree (id int, reach succposet)', 'INSERT INTO tree VALUES (1)',
-		'VACUUM ANALYZE links, linked_nodes, nodes');
-	maintain('tree', 'nodes');
-	return;
-}
-
-# The time to move a node to the same depth in another branch, and back.
-sub move_time
-{
-	my ($table, $node, $rounds) = @_;
-	my $parent = int($node / 4);
-	my @moves = map { "UPDATE $table SET parent = $_ WHERE child = $node" } $parent - 1, $parent;
-
-	return min(map { timed(sub { sql(@moves) }) / 2 } 1 .. $rounds);
-}
-
-sub moves
-{
-	my @rows;
-
-	sql($closure_trigger);
-	for my $n (1000, 10_000, 1_000_000)
-	{
-		make_trees($n);
-
-		# A leaf, then subtrees of the third and second levels below the root.
-		for my $node ($n / 2, 32, 8)
-		{
-			my ($ours, $theirs) =
-			  map { move_time($_, $node, $n > 10_000 ? 2 : 5) } qw(nodes linked_nodes);
-			my ($size, $agree) = row(
-				"SELECT count(*), bool_and((SELECT reach FROM tree) @< ARRAY[$node / 4, descendant])
-				 FROM links WHERE ancestor = $node");
-
-			die "the closure table and the column disagree after a move\n" unless $agree;
-			push @rows,
-			  [ number($n), number($size), duration($ours), duration($theirs),
-				$ours < $theirs ? 'succposet, by ' . factor($theirs / $ours)
-				: 'closure table, by ' . factor($ours / $theirs) ];
-		}
-		sql('DROP TABLE tree, nodes, links, linked_nodes CASCADE');
-	}
-	table([ '>elements', '>moved', '>maintained column', '>closure table', 'winner' ], @rows);
-	return;
-}
-
 sub run
 {
 	one_edge();
 	bulk_copy();
-	moves();
 	return;
 }
 

@@ -13,7 +13,6 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_type_d.h"
-#include "executor/spi.h"
 #include "miscadmin.h"
 #include "storage/lock.h"
 #include "utils/builtins.h"
@@ -24,6 +23,7 @@
 #include "utils/syscache.h"
 
 #include "pg/maintain/live/store.h"
+#include "pg/maintain/sql.h"
 #include "pg/runtime/live/name.h"
 #include "pg/runtime/live/running.h"
 
@@ -57,13 +57,6 @@ key_column(Oid type, Oid collation)
 		OidIsValid(collation) ? generate_collation_name(collation) : "");
 }
 
-static void
-run(const char *command)
-{
-	if (SPI_execute(command, false, 0) != SPI_OK_UTILITY)
-		elog(ERROR, "could not run \"%s\"", command);
-}
-
 Oid
 sp_live_create_table(RangeVar *name, Oid group_type, Oid group_collation,
 					 Oid schema)
@@ -73,8 +66,7 @@ sp_live_create_table(RangeVar *name, Oid group_type, Oid group_collation,
 	const char *table = quote_qualified_identifier(
 		get_namespace_name_or_temp(namespace), name->relname);
 
-	SPI_connect();
-	run(psprintf(
+	sp_sql_run(psprintf(
 		"CREATE %s TABLE %s (%s PRIMARY KEY, base %s.succposet NOT NULL, "
 		"large_patch %s.succposet_patch, medium_patch %s.succposet_patch, "
 		"small_patch %s.succposet_patch) "
@@ -86,8 +78,7 @@ sp_live_create_table(RangeVar *name, Oid group_type, Oid group_collation,
 		types, ROW_BYTES));
 
 	/* The planner reads the hierarchy itself, so ANALYZE need not. */
-	run(psprintf("ALTER TABLE %s ALTER base SET STATISTICS 0", table));
-	SPI_finish();
+	sp_sql_run(psprintf("ALTER TABLE %s ALTER base SET STATISTICS 0", table));
 	return get_relname_relid(name->relname, namespace);
 }
 
