@@ -278,16 +278,19 @@ SELECT verdict('SELECT a.id, b.id FROM many a, (SELECT *, succposet_of(''live'',
 SELECT succposet_flattenings() - :flattenings;
 COMMIT;
 
--- A semi-join looks its rows up in an index, unless it finds that the table reaches too many.
+-- A join looks its rows up in an index, unless it finds that the table reaches too many.
 CREATE TABLE item AS SELECT id, 1 + id * 37 % 310 AS k, id % 7 AS n, md5(id::text) AS note FROM generate_series(1, 20000) AS id ORDER BY 2;
 CREATE INDEX ON item (k);
 CREATE TABLE access (who int, k int, n int);
-INSERT INTO access SELECT 10 + i, 200 + i % 90, 0 FROM generate_series(1, 200) AS i
+INSERT INTO access SELECT 10 + i / 4, 200 + i % 90, 0 FROM generate_series(1, 200) AS i
 	UNION ALL VALUES (1, 90, 3), (1, 90, 5), (1, 271, 1), (1, 83, 6), (1, 250, 2), (1, NULL, 1), (1, 399, 1), (2, 0, 4), (2, 271, 1);
 VACUUM ANALYZE item, access;
 SELECT who, beside, verdict(format('SELECT id FROM item WHERE EXISTS
 	(SELECT FROM access, one WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k)%s)', who, beside))
 FROM unnest(ARRAY[0, 1, 2]) AS who, unnest(ARRAY['', ' AND access.n < item.n']) AS beside ORDER BY 1, 2;
+SELECT who, kind, verdict(format('SELECT a.k, a.n, item.id FROM (SELECT * FROM access WHERE who = (SELECT %s)) AS a
+	%s JOIN item ON TEST((SELECT p FROM one); 1; a.k; item.k) AND a.n < item.n', who, kind))
+FROM unnest(ARRAY[1, 2]) AS who, unnest(ARRAY['INNER', 'LEFT']) AS kind ORDER BY 1, 2;
 SELECT verdict('SELECT id FROM item, one WHERE EXISTS (SELECT FROM access WHERE who = (SELECT 1) AND TEST(p; 1; access.k; item.k))');
 SELECT verdict('SELECT g, (SELECT sum(id) FROM item WHERE EXISTS
 	(SELECT FROM access, one WHERE who = g AND TEST(p; 1; access.k; item.k))) FROM unnest(ARRAY[1, 2, 1, 20]) AS g');

@@ -14,10 +14,10 @@
  *	join_spans.c	finds the spans of numbers that hold a number
  *	join_table.c	keeps the sorted rows, in memory or on disk
  *
- * A semi-join may have a third child, which it reads in place of the probes'
- * if the table reaches few keys.  That is the server's nested loop from the
- * table's rows to an index.  It yields a probe once for each row that matches,
- * and the join keeps it only for the first of those.
+ * There may be a third child, which the join reads in place of the first if
+ * the table turns out to reach few keys.  That is the server's nested loop
+ *from the table's rows to an index of the probes.  It yields a probe once for
+ *each row that matches; a semi-join keeps it only for the first of those.
  */
 #ifndef SUCCPOSET_JOIN_H
 #define SUCCPOSET_JOIN_H
@@ -64,6 +64,7 @@ typedef enum JoinField
 	FIELD_TABLE_ARGUMENT, /* of the test: 1 or 2 */
 	FIELD_IS_LOSSY,       /* precedence does not settle the test */
 	FIELD_MOST_KEYS,      /* that the loop may look up, or 0 for any number */
+	FIELD_LOOP_IS_EXACT,  /* the loop yields no pair but a match */
 	FIELD_EQUAL_ARGUMENTS /* from here on: the table's side of each equality */
 } JoinField;
 
@@ -94,6 +95,7 @@ typedef struct JoinWayPath
 	CustomPath path;
 	const JoinWay *way;
 	int most_keys;
+	bool loop_is_exact;
 } JoinWayPath;
 
 /* What does not depend on the paths of the two sides. */
@@ -110,6 +112,10 @@ extern void succposet_join_init(void);
 /* join_cost.c */
 extern JoinCosts succposet_join_costs(PlannerInfo *root, RelOptInfo *join,
 									  const JoinWay *way);
+
+/* The cost of a path that is run once for each row of the table. */
+extern Cost succposet_join_lookup_cost(PlannerInfo *root, const JoinWay *way,
+									   const Path *lookup);
 
 /*
  * Turns the share of pairs that pass a test into the share of outer rows that

@@ -20,6 +20,7 @@
 #define PROBE_COST 6  /* to find a key, and the rows for it */
 #define UPWARD_COST 2 /* more for each of those: most values' runs go down */
 #define KEY_COST 10   /* to list a key and look it up */
+#define FETCH_COST 40 /* to fetch a row from a page in the cache */
 #define SORT_COST 30  /* for a row that goes to disk */
 #define PAGE_COST 200 /* to read a page of those again */
 
@@ -136,6 +137,28 @@ succposet_join_costs(PlannerInfo *root, RelOptInfo *join, const JoinWay *way)
 		costs.build += way->value_side == VALUE_FIXED ? value : rows * value;
 	charge_for_disk(way, 1 + Min(matches, reached), &costs);
 	return costs;
+}
+
+/*
+ * The server costs the outer side of a semi-join as if it were run only once,
+ * and so had no page in the cache from the runs before.
+ */
+Cost
+succposet_join_lookup_cost(PlannerInfo *root, const JoinWay *way,
+						   const Path *lookup)
+{
+	BlockNumber pages = way->probe->pages;
+	double runs = way->table->rows;
+	double share;
+
+	if (way->type != JOIN_SEMI || pages == 0 || runs <= 1)
+		return lookup->total_cost;
+	share = index_pages_fetched(lookup->rows * runs, pages, 0, root) / runs /
+			index_pages_fetched(lookup->rows, pages, 0, root);
+	return Min(lookup->total_cost,
+			   lookup->startup_cost +
+				   Max((lookup->total_cost - lookup->startup_cost) * share,
+					   lookup->rows * FETCH_COST * cpu_operator_cost));
 }
 
 static double

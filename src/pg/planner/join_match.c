@@ -97,8 +97,14 @@ bool
 succposet_match_has_value(Matcher *matcher, Datum value)
 {
 	uint8 identity[SP_IDENTITY_BYTES];
+	bool is_same = is_last_value(matcher, value, identity);
 
-	return is_last_value(matcher, value, identity);
+	if (matcher->by_key)
+	{
+		is_same = memcmp(identity, matcher->asked, sizeof(identity)) == 0;
+		memcpy(matcher->asked, identity, sizeof(identity));
+	}
+	return is_same;
 }
 
 /* The first value is not in "identities", which most joins never need. */

@@ -76,6 +76,7 @@ typedef struct Matcher
 	uint32 value_count;
 	JoinValue *last_value;
 	HTAB *identities;
+	uint8 asked[SP_IDENTITY_BYTES]; /* by key: the last probe's value */
 
 	SpVector nodes; /* of the probe */
 	SpVector runs;
@@ -98,7 +99,7 @@ extern void succposet_match_begin(Matcher *matcher);
 /* Enters a value unless it is known, and keeps it as long as the table. */
 extern JoinValue *succposet_match_value(Matcher *matcher, Datum value);
 
-/* Is this the one value that has been entered? */
+/* Is this the value entered or, by key, the one asked about last time? */
 extern bool succposet_match_has_value(Matcher *matcher, Datum value);
 
 /* "group" has no bits of a position.  By key, "value" is NULL. */

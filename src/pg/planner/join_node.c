@@ -89,6 +89,8 @@ begin_test(JoinScan *join)
 		succposet_key_type(exprType(table_key), InvalidOid);
 	join->key_types[CHILD_PROBE] = succposet_key_type(
 		join->probe_is_array ? item : exprType(probe_key), InvalidOid);
+	get_typlenbyval(exprType(probe_key), &join->probe_length,
+					&join->probe_by_value);
 	note_parameters(join, table_key);
 	if (join->value_side != VALUE_IN_PROBE)
 		note_parameters(join, linitial(args));
@@ -206,6 +208,7 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	join->value_side = (JoinValueSide) field(join, FIELD_VALUE_SIDE);
 	join->is_lossy = field(join, FIELD_IS_LOSSY);
 	join->most_keys = field(join, FIELD_MOST_KEYS);
+	join->loop_is_exact = field(join, FIELD_LOOP_IS_EXACT);
 	join->context = AllocSetContextCreate(
 		CurrentMemoryContext, "succposet join", 0, 4096, 32 * 1024);
 	begin_children(join, estate, flags);

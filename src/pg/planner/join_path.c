@@ -20,6 +20,9 @@
 /* The loop is kept ready unless it seems this many times the dearer. */
 #define LOOP_DOUBT 10
 
+/* The least gain that the planner takes for one, and a little more. */
+#define CHOICE_GAIN 0.98
+
 extern PGDLLEXPORT Datum succposet_precedes_support(PG_FUNCTION_ARGS);
 
 static set_join_pathlist_hook_type next_pathlist;
@@ -217,7 +220,6 @@ make_loop(const Offer *offer, const JoinWay *way, Path *lookup)
 	feed->path.pathtarget = way->table->reltarget;
 	feed->path.parallel_safe = way->table->consider_parallel;
 	feed->path.rows = rows;
-	feed->path.total_cost = rows * cpu_tuple_cost;
 	feed->flags = CUSTOMPATH_SUPPORT_PROJECTION;
 	feed->methods = &succposet_feed_path_methods;
 
@@ -227,8 +229,9 @@ make_loop(const Offer *offer, const JoinWay *way, Path *lookup)
 	path->parallel_safe = feed->path.parallel_safe && lookup->parallel_safe;
 	path->rows = clamp_row_est(rows * lookup->rows);
 	path->startup_cost = lookup->startup_cost;
-	path->total_cost = feed->path.total_cost + rows * lookup->total_cost +
-					   path->rows * cpu_tuple_cost;
+	path->total_cost =
+		rows * succposet_join_lookup_cost(offer->root, way, lookup) +
+		path->rows * cpu_tuple_cost;
 #if PG_VERSION_NUM >= 180000
 	path->disabled_nodes = lookup->disabled_nodes;
 #endif
@@ -257,62 +260,98 @@ cheapest_lookup(const JoinWay *way)
 	return cheapest;
 }
 
-/*
- * How many keys the loop looks up for the cost of reading all probes.  It is 0
- * where the join cannot count them, or the loop may go by an equality instead.
- */
+/* Given an equality, the loop may go by that and not by the keys. */
+static bool
+can_count_keys(const JoinWay *way)
+{
+	return way->value_side != VALUE_IN_PROBE && way->equalities == NIL;
+}
+
+/* How many keys the loop looks up for the cost of reading all probes. */
 static int
 break_even(PlannerInfo *root, const JoinWay *way, Cost per_row, Cost all)
 {
-	double keys;
-
-	if (way->value_side == VALUE_IN_PROBE || way->equalities != NIL)
-		return 0;
-	keys = succposet_estimate_reach(root, way->test.value, way->test.key,
-									way->test.direction == SP_DOWN ? SP_UP
-																   : SP_DOWN)
-			   .keys;
+	double keys = succposet_estimate_reach(
+					  root, way->test.value, way->test.key,
+					  way->test.direction == SP_DOWN ? SP_UP : SP_DOWN)
+					  .keys;
 	return (int) Min(clamp_row_est(Max(keys, 1) * all / per_row),
 					 PG_INT32_MAX / 2);
 }
 
-/* A semi-join that may find its probes through an index. */
+/* Does the path test every condition of the join? */
+static bool
+is_exact(const JoinWay *way, const Path *lookup)
+{
+	List *clauses = list_concat_copy(way->equalities, way->others);
+
+	return list_difference_ptr(lappend(clauses, way->clause),
+							   lookup->param_info->ppi_clauses) == NIL;
+}
+
+/*
+ * The server's own nested loop can do any other join through an index, and
+ * needs this one only to choose at run time.  With one row in the table, the
+ * scan of the probes makes that choice.
+ */
+static bool
+gains_from_loop(const Offer *offer, const JoinWay *way)
+{
+	if (!enable_nestloop || IS_OTHER_REL(offer->join) ||
+		contain_volatile_functions((Node *) offer->clauses))
+		return false;
+	if (way->type == JOIN_SEMI)
+		return !way->table_is_outer;
+	return way->type == (way->table_is_outer ? JOIN_LEFT : JOIN_INNER) &&
+		   way->table->rows > 1 && can_count_keys(way);
+}
+
+/* A join that may find its probes through an index. */
 static void
 offer_loop(const Offer *offer, const JoinWay *way, const JoinCosts *costs)
 {
 	Path *probe = way->probe->cheapest_total_path;
 	Path *table = way->table->cheapest_total_path;
 	Path *lookup = cheapest_lookup(way);
-	JoinWayPath *plain;
-	JoinWayPath *both;
+	JoinCosts loop_costs = *costs;
+	const Path *plain;
+	JoinWayPath *result;
+	Path *both;
 	Path *loop;
 
-	if (lookup == NULL || !enable_nestloop ||
-		contain_volatile_functions((Node *) offer->clauses))
+	if (lookup == NULL || !gains_from_loop(offer, way))
 		return;
 	loop = make_loop(offer, way, lookup);
-	plain = make_path(offer, way, costs, probe, table);
-	both = make_path(offer, way, costs, loop, table);
-	both->most_keys =
-		break_even(offer->root, way,
-				   lookup->total_cost +
-					   lookup->rows * (costs->per_probe + cpu_tuple_cost),
-				   probe->total_cost + probe->rows * costs->per_probe);
+	plain = &make_path(offer, way, costs, probe, table)->path.path;
 
-	if (compare_path_costs(&both->path.path, &plain->path.path, TOTAL_COST) >
-		0)
+	/* It must beat the bare loop, over which it has the choice. */
+	if (way->type != JOIN_SEMI)
+		loop_costs =
+			(JoinCosts){.per_result = costs->per_result - cpu_tuple_cost};
+	result = make_path(offer, way, &loop_costs, loop, table);
+	both = &result->path.path;
+	if (way->type != JOIN_SEMI)
+		both->total_cost =
+			Max(both->total_cost * CHOICE_GAIN, both->startup_cost);
+
+	if (can_count_keys(way))
+		result->most_keys =
+			break_even(offer->root, way,
+					   (loop->total_cost + loop->rows * loop_costs.per_probe) /
+						   way->table->rows,
+					   probe->total_cost + probe->rows * costs->per_probe);
+	if (compare_path_costs(both, (Path *) plain, TOTAL_COST) > 0)
 	{
-		if (both->most_keys == 0 ||
-			both->path.path.total_cost >
-				plain->path.path.total_cost * LOOP_DOUBT)
+		if (result->most_keys == 0 ||
+			both->total_cost > plain->total_cost * LOOP_DOUBT)
 			return;
-		both->path.path = plain->path.path;
+		*both = *plain;
 	}
-	both->path.path.pathkeys = NIL;
-	both->path.path.parallel_safe =
-		plain->path.path.parallel_safe && loop->parallel_safe;
-	both->path.custom_paths = list_make3(probe, table, loop);
-	add_path(offer->join, succposet_join_wrap(offer->root, both));
+	both->pathkeys = NIL;
+	both->parallel_safe = plain->parallel_safe && loop->parallel_safe;
+	result->loop_is_exact = is_exact(way, lookup);
+	result->path.custom_paths = list_make3(probe, table, loop);
+	add_path(offer->join, succposet_join_wrap(offer->root, result));
 }
 
 static void
@@ -324,8 +363,7 @@ offer_paths(const Offer *offer, const JoinWay *way)
 	ListCell *cell;
 
 	/* This goes first, so as to win a tie. */
-	if (way->type == JOIN_SEMI && !way->table_is_outer && !IS_OTHER_REL(join))
-		offer_loop(offer, way, &costs);
+	offer_loop(offer, way, &costs);
 
 	foreach(cell, way->probe->pathlist)
 	{

@@ -202,10 +202,11 @@ plan_join(PlannerInfo *root, RelOptInfo *join, CustomPath *path, List *targets,
 		list_make3(expressions(list_make1(way->clause), scanned),
 				   expressions(way->equalities, scanned),
 				   expressions(way->others, scanned));
-	plan->custom_private = lappend_int(
+	plan->custom_private = list_concat(
 		list_make5_int(way->type, way->table_is_outer, way->value_side,
 					   way->table_argument, way->is_lossy),
-		((JoinWayPath *) path)->most_keys);
+		list_make2_int(((JoinWayPath *) path)->most_keys,
+					   ((JoinWayPath *) path)->loop_is_exact));
 	foreach(cell, way->equalities)
 		plan->custom_private = lappend_int(
 			plan->custom_private,

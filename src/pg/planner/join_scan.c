@@ -164,6 +164,16 @@ begin_table(JoinScan *join)
 	MemoryContextSwitchTo(outer);
 }
 
+/* The loop needs to know which rows match, and not just whether any does. */
+static void
+choose_answer(JoinScan *join)
+{
+	join->matcher.any_row_serves = join->table->one_per_place &&
+								   !join->yields_table_columns &&
+								   join->probes == join->children[CHILD_PROBE];
+	join->last.is_set = false;
+}
+
 /* "probe_value" is that of the current probe, if the probes bring it. */
 static void
 build_table(JoinScan *join, Datum probe_value)
@@ -208,6 +218,7 @@ build_table(JoinScan *join, Datum probe_value)
 		join->matched =
 			sp_new_zero(uint64_t, sp_words_for(join->table->count));
 	join->counts.builds++;
+	choose_answer(join);
 	MemoryContextSwitchTo(outer);
 }
 
@@ -243,7 +254,7 @@ next_to_feed(JoinScan *join, uint32 row)
 {
 	ExprContext *context = context_of(join);
 
-	if (join->has_conditions || join->is_lossy || join->matcher.by_key)
+	if (!join->table->one_per_place)
 		return row;
 	for (; row < join->table->placed; row++)
 	{
@@ -270,6 +281,7 @@ succposet_feed_next(CustomScanState *node)
 	if (row >= join->table->placed)
 		return NULL;
 	join->fed = row + 1;
+	join->last.is_set = false;
 	succposet_table_read(join->table, row, both, &join->fed_buffer);
 	for (int i = 0; i < slot->tts_nvalid; i++)
 	{
@@ -319,10 +331,11 @@ start_scan(JoinScan *join)
 	join->probes = loop;
 	if (join->table == NULL)
 		build_table(join, (Datum) 0);
-	join->matcher.any_row_serves = false;
+	choose_answer(join);
 	if (join->most_keys > 0 && !join->matcher.by_key &&
 		!reaches_few_keys(join))
 		join->probes = join->children[CHILD_PROBE];
+	choose_answer(join);
 }
 
 /* Has the table built for the probe's value.  False if that is NULL. */
@@ -332,8 +345,10 @@ take_probe_value(JoinScan *join, Datum *value)
 	if (!evaluate(join, &join->value, value))
 		return false;
 	if (join->table != NULL &&
-		(join->matcher.by_key ||
-		 succposet_match_has_value(&join->matcher, *value)))
+		succposet_match_has_value(&join->matcher, *value))
+		return true;
+	join->last.is_set = false;
+	if (join->table != NULL && join->matcher.by_key)
 		return true;
 
 	join->values_vary = join->table != NULL;
@@ -342,6 +357,54 @@ take_probe_value(JoinScan *join, Datum *value)
 
 	/* The build has freed what was evaluated. */
 	return !join->matcher.by_key || evaluate(join, &join->value, value);
+}
+
+/* Does the matcher still hold the answer?  If not, notes the question. */
+static inline bool
+repeats_last(JoinScan *join, uint64 group, Datum key, uint32 most)
+{
+	LastProbe *last = &join->last;
+	const char *bytes = DatumGetPointer(key);
+	bool may_repeat =
+		last->is_set && last->group == group && last->most == most;
+	Size size = 0;
+
+	if (!join->probe_by_value)
+	{
+		if (join->probe_length == -1 && VARATT_IS_EXTERNAL(bytes))
+			return last->is_set = false;
+		size = join->probe_length > 0 ? (Size) join->probe_length
+									  : VARSIZE_ANY(bytes);
+		if (size > sizeof(last->bytes))
+			return last->is_set = false;
+		key = (Datum) size;
+	}
+	if (may_repeat && last->key == key &&
+		(size == 0 || memcmp(last->bytes, bytes, size) == 0))
+		return true;
+	if (size > 0)
+		memcpy(last->bytes, bytes, size);
+	last->is_set = true;
+	last->group = group;
+	last->most = most;
+	last->key = key;
+	return false;
+}
+
+static bool
+match_array(JoinScan *join, uint64 group, Datum value, Datum array,
+			uint32 most)
+{
+	KeyArray keys = succposet_key_array(array, InvalidOid);
+	int count = 0;
+
+	for (int i = 0; i < keys.count; i++)
+	{
+		if (!keys.nulls[i])
+			keys.datums[count++] = keys.datums[i];
+	}
+	return succposet_match(&join->matcher, group, value, keys.datums, count,
+						   most);
 }
 
 /* Finds the ranges of rows that the probe may match. */
@@ -353,40 +416,27 @@ look_up(JoinScan *join, uint32 most)
 		MemoryContextSwitchTo(context_of(join)->ecxt_per_tuple_memory);
 	Datum value = 0;
 	Datum key;
-	Datum *keys = &key;
-	int count = 1;
 	uint64 group;
+
+	if ((join->value_side == VALUE_IN_PROBE &&
+		 !take_probe_value(join, &value)) ||
+		join->table->placed == 0 || !find_group(join, CHILD_PROBE, &group) ||
+		!evaluate(join, &join->keys[CHILD_PROBE], &key))
+	{
+		matcher->sure.count = matcher->unsure.count = 0;
+		join->has_all_ranges = true;
+		join->last.is_set = false;
+	}
+	else if (join->probe_is_array)
+		join->has_all_ranges = match_array(join, group, value, key, most);
+	else if (!repeats_last(join, group, key, most))
+		join->has_all_ranges =
+			succposet_match(matcher, group, value, &key, 1, most);
+	MemoryContextSwitchTo(outer);
 
 	join->row = join->end = 0;
 	join->range = 0;
 	join->in_unsure = false;
-	join->has_all_ranges = true;
-	matcher->sure.count = matcher->unsure.count = 0;
-
-	if ((join->value_side != VALUE_IN_PROBE ||
-		 take_probe_value(join, &value)) &&
-		join->table->placed > 0 && find_group(join, CHILD_PROBE, &group) &&
-		evaluate(join, &join->keys[CHILD_PROBE], &key))
-	{
-		if (join->probe_is_array)
-		{
-			KeyArray array = succposet_key_array(key, InvalidOid);
-
-			keys = array.datums;
-			count = 0;
-			for (int i = 0; i < array.count; i++)
-			{
-				if (!array.nulls[i])
-					keys[count++] = keys[i];
-			}
-		}
-		matcher->any_row_serves = join->table->one_per_place &&
-								  !join->yields_table_columns &&
-								  join->probes == join->children[CHILD_PROBE];
-		join->has_all_ranges =
-			succposet_match(matcher, group, value, keys, count, most);
-	}
-	MemoryContextSwitchTo(outer);
 }
 
 /* Moves on to the probe's next range of rows, if there is one. */
@@ -476,6 +526,8 @@ fed_row_is_first(JoinScan *join)
 	uint32 fed = join->fed - 1;
 	bool matches = false;
 
+	if (fed == 0 && join->loop_is_exact)
+		return true;
 	look_up(join, ALL_RANGES);
 	while (next_range(join))
 	{
@@ -492,6 +544,30 @@ fed_row_is_first(JoinScan *join)
 		succposet_table_read(join->table, fed, scan_slot(join),
 							 &join->row_buffer);
 	return matches;
+}
+
+static inline void
+mark_matched(JoinScan *join, uint32 row)
+{
+	if (join->table_is_outer && !sp_bit_test(join->matched, row))
+	{
+		sp_bit_set(join->matched, row);
+		join->matched_count++;
+	}
+}
+
+/* The scan tuple holds the loop's probe, and the row that the loop is at. */
+static inline bool
+take_pair(JoinScan *join)
+{
+	if (join->type == JOIN_SEMI)
+		return fed_row_is_first(join);
+	if (!join->loop_is_exact &&
+		!(ExecQual(join->conditions, context_of(join)) &&
+		  ExecQual(join->test, context_of(join))))
+		return false;
+	mark_matched(join, join->fed - 1);
+	return true;
 }
 
 /* Can no further probe change the result? */
@@ -534,6 +610,8 @@ take_probe(JoinScan *join)
 		end_probes(join);
 		return false;
 	}
+	if (join->probes != join->children[CHILD_PROBE])
+		return take_pair(join);
 	if (unlikely(join->table == NULL) && join->value_side != VALUE_IN_PROBE)
 		build_table(join, (Datum) 0);
 
@@ -544,8 +622,6 @@ take_probe(JoinScan *join)
 		join->phase = PHASE_MATCHES;
 		return false;
 	}
-	if (join->probes != join->children[CHILD_PROBE])
-		return fed_row_is_first(join);
 	if (has_any_match(join))
 		return join->type == JOIN_SEMI;
 	if (join->type == JOIN_SEMI)
@@ -560,11 +636,7 @@ take_match(JoinScan *join)
 	if (next_match(join))
 	{
 		join->has_match = true;
-		if (join->table_is_outer && !sp_bit_test(join->matched, join->row - 1))
-		{
-			sp_bit_set(join->matched, join->row - 1);
-			join->matched_count++;
-		}
+		mark_matched(join, join->row - 1);
 		return join->type != JOIN_ANTI;
 	}
 	join->phase = PHASE_PROBE;

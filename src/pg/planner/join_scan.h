@@ -31,6 +31,16 @@ typedef enum JoinPhase
 	PHASE_DONE
 } JoinPhase;
 
+/* Probes often come in the order of their keys, so the last is remembered. */
+typedef struct LastProbe
+{
+	bool is_set;
+	uint32 most;
+	uint64 group;
+	Datum key; /* or the size of one that is passed by reference */
+	char bytes[64];
+} LastProbe;
+
 /* For EXPLAIN, over all scans. */
 typedef struct JoinCounts
 {
@@ -56,11 +66,14 @@ typedef struct JoinScan
 	bool has_conditions; /* besides the test */
 	bool may_repeat;     /* they may be evaluated twice for a pair */
 	uint32 most_keys;
+	bool loop_is_exact;
 	Operand value;
 	Operand keys[2]; /* by JoinChild */
 	KeyType key_types[2];
 	SpDirection probe_direction; /* in which it reaches the table */
 	bool probe_is_array;
+	int16 probe_length; /* of its key's type */
+	bool probe_by_value;
 	Equality *equalities;
 	int equality_count;
 	ExprState *conditions;
@@ -94,6 +107,7 @@ typedef struct JoinScan
 	SpBuffer fed_buffer;
 
 	/* The probe. */
+	LastProbe last;
 	bool has_match;
 	bool has_all_ranges;
 	bool in_unsure;
