@@ -67,6 +67,7 @@ typedef struct SpRrrScan
 
 /* Writing; start the writer as {0}.  Keep it under SP_MAX_VALUE_BYTES. */
 extern void sp_rrr_flush(SpRrrWriter *bits);
+extern void sp_rrr_flush_zeros(SpRrrWriter *bits, uint64_t count);
 extern void sp_rrr_put_range(SpRrrWriter *bits, const uint64_t *set,
 							 uint64_t first, uint64_t count);
 extern void sp_rrr_write(SpWriter *writer, SpRrrWriter *bits); /* frees it */
@@ -86,6 +87,16 @@ sp_rrr_put(SpRrrWriter *bits, uint64_t number, uint32_t width)
 	bits->length += width;
 	if (sp_unlikely(at + width >= SP_RRR_SUPERBLOCK_BITS))
 		sp_rrr_flush(bits);
+}
+
+/* What is pending past the length is zeros already. */
+SP_INLINE void
+sp_rrr_put_zeros(SpRrrWriter *bits, uint64_t count)
+{
+	if (bits->length % SP_RRR_SUPERBLOCK_BITS + count < SP_RRR_SUPERBLOCK_BITS)
+		bits->length += count;
+	else
+		sp_rrr_flush_zeros(bits, count);
 }
 
 SP_INLINE uint64_t

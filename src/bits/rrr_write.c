@@ -74,8 +74,17 @@ put_superblock(SpRrrWriter *bits, uint64_t length)
 {
 	uint64_t raw_bytes = (length + 7) / 8;
 	bool leading = sp_stream_bits(&bits->directory) == 0;
+	uint64_t ones = 0;
 	Coding coding;
 
+	/* Most of a sparse relation is this. */
+	for (uint32_t i = 0; i < SP_RRR_BLOCKS; i++)
+		ones |= bits->pending[i];
+	if (ones == 0 && raw_bytes > SP_RRR_ENTRY_BYTES)
+	{
+		put_entry(bits, 0, 0);
+		return;
+	}
 	code_superblock(&coding, bits->pending);
 	if (coding.bytes + (leading ? SP_RRR_ENTRY_BYTES : 0) < raw_bytes)
 	{
@@ -101,6 +110,22 @@ sp_rrr_flush(SpRrrWriter *bits)
 	put_superblock(bits, SP_RRR_SUPERBLOCK_BITS);
 	memset(bits->pending, 0, sizeof(bits->pending));
 	bits->pending[0] = overflow;
+}
+
+/* The zeros must fill the pending superblock, at least. */
+void
+sp_rrr_flush_zeros(SpRrrWriter *bits, uint64_t count)
+{
+	uint64_t whole = (bits->length % SP_RRR_SUPERBLOCK_BITS + count) /
+					 SP_RRR_SUPERBLOCK_BITS;
+
+	bits->length += count;
+	sp_rrr_flush(bits);
+	for (uint64_t i = 1; i < whole; i++)
+	{
+		sp_poll(i);
+		put_entry(bits, 0, 0);
+	}
 }
 
 void

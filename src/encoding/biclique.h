@@ -92,14 +92,18 @@ typedef struct SpBiclique
 	uint64_t records; /* the position of its first record */
 } SpBiclique;
 
-/* The paper's two constants.  Tests lower them to reach every case. */
+/* The paper's two constants, and ours.  Tests set them to reach every case. */
 typedef struct SpBicliqueParameters
 {
 	uint32_t gamma;       /* the height to flatten to; 1 to MAX_LAYERS */
 	uint32_t least_dense; /* c_min: the fewest nodes to search for bicliques */
+	uint32_t banded_degree; /* a graph with fewer covers a node is sparse */
 } SpBicliqueParameters;
 
 extern SpBicliqueParameters sp_biclique_parameters(uint32_t nodes);
+
+/* A lower bound; UINT64_MAX if it is plain that the limits rule it out. */
+extern uint64_t sp_biclique_least_bytes(const SpDag *dag);
 extern SpOutcome sp_biclique_write(SpWriter *writer, const SpDag *dag,
 								   SpRelationKind kind,
 								   SpBicliqueParameters parameters,
@@ -107,6 +111,12 @@ extern SpOutcome sp_biclique_write(SpWriter *writer, const SpDag *dag,
 extern void sp_biclique_row(const SpRelation *relation, SpReader *reader,
 							SpRelationKind kind, uint32_t node,
 							SpDirection direction, uint64_t *set);
+
+SP_INLINE bool
+sp_biclique_is_sparse(const SpDag *dag, SpBicliqueParameters parameters)
+{
+	return dag->edges / dag->nodes < parameters.banded_degree;
+}
 
 /* The bits for an index among "count" things. */
 SP_INLINE uint32_t

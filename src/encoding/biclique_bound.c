@@ -116,13 +116,13 @@ never_dense(const SpDag *dag, const SpLayers *layers, SpRelationKind kind)
 	return edges < dense;
 }
 
-bool
-sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
-						SpRelationKind kind, uint64_t budget)
+/* The length of the bit sequence, without the dense case or with the most. */
+static uint64_t
+least_bits(const SpLayers *layers, bool with_dense_case)
 {
+	uint64_t nodes = layers->start[layers->count];
 	uint64_t within = 0;
 	uint64_t between = 0;
-	uint64_t in_bicliques;
 
 	for (uint32_t layer = 0; layer < layers->count; layer++)
 	{
@@ -137,11 +137,33 @@ sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
 	 * A bit of a record serves two pairs, and the pairs within a biclique take
 	 * none.  A merge step takes a bit for each pair.
 	 */
-	in_bicliques =
-		sp_min(between, (uint64_t) dag->nodes * SP_BICLIQUE_MAX_SIDE / 2);
-	if (sp_rrr_least_bytes(within + (between - in_bicliques) / 2) > budget)
+	if (with_dense_case)
+		between =
+			(between - sp_min(between, nodes * SP_BICLIQUE_MAX_SIDE / 2)) / 2;
+	return within + between;
+}
+
+bool
+sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
+						SpRelationKind kind, uint64_t budget)
+{
+	if (sp_rrr_least_bytes(least_bits(layers, true)) > budget)
 		return true;
-	return sp_rrr_least_bytes(within + between) > budget &&
+	return sp_rrr_least_bytes(least_bits(layers, false)) > budget &&
 		   sizeof(uint32_t) * 3 * (dag->nodes + 1) <= sp_memory_left() &&
 		   never_dense(dag, layers, kind);
+}
+
+uint64_t
+sp_biclique_least_bytes(const SpDag *dag)
+{
+	SpLayers layers;
+
+	if (dag->nodes > SP_BICLIQUE_MAX_NODES ||
+		sp_closure_bytes(dag->nodes) > sp_memory_left())
+		return UINT64_MAX;
+	sp_biclique_flatten(&layers, dag,
+						sp_biclique_parameters(dag->nodes).gamma);
+	return sp_biclique_least_tables(&layers) +
+		   sp_rrr_least_bytes(least_bits(&layers, true));
 }

@@ -3,14 +3,22 @@
  */
 #include "encoding/biclique_plan.h"
 
+#include "base/hash.h"
 #include "bits/words.h"
 
 #define LEAST_DENSE 32
 
+/* The triangle of fewer nodes lies in the processor's cache. */
+#define LEAST_BANDED 4096
+#define BANDED_DEGREE 32
+
+/* A column costs a cache miss for each row, so a long one is sampled. */
+#define SAMPLED_ROWS 512
+
 /* What is left of the order.  Antichains are named as in SpRemoval. */
 typedef struct Remainder
 {
-	const SpClosure *related;
+	const SpRelated *related;
 	const SpWordKernels *kernels;
 	SpRelationKind kind;
 	uint32_t layers;
@@ -21,6 +29,7 @@ typedef struct Remainder
 
 	/* Between the antichains that a biclique may join. */
 	uint64_t edges[SP_BICLIQUE_MAX_LAYERS][SP_BICLIQUE_MAX_LAYERS];
+	bool is_estimated; /* some of those come from a sample */
 
 	uint32_t *list; /* room for every node */
 } Remainder;
@@ -35,7 +44,8 @@ lg(uint32_t number)
 SpBicliqueParameters
 sp_biclique_parameters(uint32_t nodes)
 {
-	return (SpBicliqueParameters){lg(nodes), LEAST_DENSE};
+	return (SpBicliqueParameters){lg(nodes), LEAST_DENSE,
+								  nodes >= LEAST_BANDED ? BANDED_DEGREE : 0};
 }
 
 /*
@@ -50,9 +60,34 @@ sp_biclique_dense_edges(uint32_t survivors)
 	return root * root;
 }
 
-/* Any two neighbouring layers end with over 2n/gamma nodes between them. */
-void
-sp_biclique_flatten(SpLayers *layers, const SpDag *dag, uint32_t gamma)
+/* The depth that the most covers enter or pass from above, if it is dense. */
+static uint32_t
+busiest_depth(const SpDag *dag)
+{
+	uint64_t most = sp_biclique_dense_edges(dag->nodes);
+	uint32_t busiest = SP_NONE;
+
+	for (uint32_t depth = 1; depth < dag->height; depth++)
+	{
+		uint32_t first = dag->level_start[depth];
+		uint32_t crossing =
+			dag->next[SP_DOWN].start[first] - dag->next[SP_UP].start[first];
+
+		if (crossing > most)
+		{
+			most = crossing;
+			busiest = depth;
+		}
+	}
+	return busiest;
+}
+
+/*
+ * Any two neighbouring layers end with over 2n/gamma nodes between them, but
+ * for those on either side of "cut".
+ */
+static void
+join_depths(SpLayers *layers, const SpDag *dag, uint32_t gamma, uint32_t cut)
 {
 	uint32_t last = 0;
 
@@ -61,7 +96,7 @@ sp_biclique_flatten(SpLayers *layers, const SpDag *dag, uint32_t gamma)
 	for (uint32_t depth = 1; depth < dag->height; depth++)
 	{
 		uint64_t both = dag->level_start[depth + 1] - layers->start[last];
-		bool join = both * gamma <= 2 * (uint64_t) dag->nodes;
+		bool join = depth != cut && both * gamma <= 2 * (uint64_t) dag->nodes;
 
 		if (!join)
 			layers->start[++last] = dag->level_start[depth];
@@ -69,6 +104,18 @@ sp_biclique_flatten(SpLayers *layers, const SpDag *dag, uint32_t gamma)
 	}
 	layers->count = last + 1;
 	layers->start[layers->count] = dag->nodes;
+}
+
+/*
+ * A layer with nodes from both ends of a dense relation would mix their random
+ * bits with zeros, which RRR cannot part again.
+ */
+void
+sp_biclique_flatten(SpLayers *layers, const SpDag *dag, uint32_t gamma)
+{
+	join_depths(layers, dag, gamma, SP_NONE);
+	if (layers->count < gamma)
+		join_depths(layers, dag, gamma, busiest_depth(dag));
 }
 
 /* The Key Lemma needs consecutive antichains in the closure alone. */
@@ -107,31 +154,35 @@ edges_down(const Remainder *left, const uint32_t *nodes, uint32_t count,
 
 	for (uint32_t i = 0; i < count; i++)
 	{
+		SpBand band = sp_related_band(left->related, nodes[i], layer);
+
 		sp_poll(i);
 		edges += left->kernels->count_common(
-			sp_closure_row(left->related, nodes[i]) + set->first_word,
-			set->bits + set->first_word, set->words);
+			band.bits, set->bits + band.first_word, band.words);
 	}
 	return edges;
 }
 
-/* The edges from an antichain down to some nodes. */
+/* The edges from an antichain down to some nodes of a layer, or a guess. */
 static uint64_t
-edges_up(const Remainder *left, const uint32_t *nodes, uint32_t count,
-		 uint32_t antichain)
+edges_up(Remainder *left, const uint32_t *nodes, uint32_t count,
+		 uint32_t layer, uint32_t antichain)
 {
 	uint32_t above = list_antichain(left, antichain, left->list);
+	uint32_t stride = above / SAMPLED_ROWS / 8 > 0 ? above / SAMPLED_ROWS : 1;
 	uint64_t edges = 0;
 
-	for (uint32_t i = 0; i < above; i++)
+	left->is_estimated |= stride > 1;
+	for (uint32_t i = sp_hash_reduce(sp_hash_number(left->removed, 0), stride);
+		 i < above; i += stride)
 	{
-		const uint64_t *row = sp_closure_row(left->related, left->list[i]);
+		SpBand band = sp_related_band(left->related, left->list[i], layer);
 
 		sp_poll(i);
-		for (uint32_t j = 0; j < count; j++)
-			edges += sp_bit_test(row, nodes[j]);
+		for (uint32_t j = 0; j < count && band.words > 0; j++)
+			edges += sp_band_word(band, nodes[j] / 64) >> nodes[j] % 64 & 1;
 	}
-	return edges;
+	return edges * stride;
 }
 
 static void
@@ -168,17 +219,32 @@ find_dense(const Remainder *left, uint32_t least_dense, SpRemoval *removal)
 }
 
 static void
+count_all_edges(Remainder *left)
+{
+	for (uint32_t first = left->merged; first < left->layers; first++)
+		count_edges(left, first);
+	left->is_estimated = false;
+}
+
+static void
+deduct(uint64_t *edges, uint64_t gone)
+{
+	*edges -= sp_min(*edges, gone);
+}
+
+static void
 remove_side(Remainder *left, const uint32_t *nodes, uint32_t count,
 			uint32_t antichain)
 {
 	for (uint32_t other = left->merged; other < left->layers; other++)
 	{
-		if (left->edges[antichain][other] > 0)
-			left->edges[antichain][other] -=
-				edges_down(left, nodes, count, other);
-		if (left->edges[other][antichain] > 0)
-			left->edges[other][antichain] -=
-				edges_up(left, nodes, count, other);
+		uint64_t *down = &left->edges[antichain][other];
+		uint64_t *up = &left->edges[other][antichain];
+
+		if (*down > 0)
+			deduct(down, edges_down(left, nodes, count, other));
+		if (*up > 0)
+			deduct(up, edges_up(left, nodes, count, antichain, other));
 	}
 	for (uint32_t layer = antichain == left->merged ? 0 : antichain;
 		 layer <= antichain; layer++)
@@ -198,6 +264,11 @@ dense_case(Remainder *left, SpBicliquePlan *plan, SpRemoval removal)
 	removal.merged = left->merged;
 	removal.side = sp_biclique_search(left->related, left->list, count,
 									  left->survivors[removal.second], found);
+	if (removal.side == 0)
+	{
+		count_all_edges(left);
+		return;
+	}
 	remove_side(left, found, removal.side, removal.first);
 	remove_side(left, found + removal.side, removal.side, removal.second);
 	plan->removals[plan->removal_count++] = removal;
@@ -213,7 +284,7 @@ merge_step(Remainder *left, SpBicliquePlan *plan)
 }
 
 static Remainder *
-start_remainder(const SpClosure *related, const SpLayers *layers,
+start_remainder(const SpRelated *related, const SpLayers *layers,
 				SpRelationKind kind)
 {
 	Remainder *left = sp_new_zero(Remainder, 1);
@@ -229,19 +300,19 @@ start_remainder(const SpClosure *related, const SpLayers *layers,
 		uint32_t first = layers->start[layer];
 		uint32_t end = layers->start[layer + 1];
 
-		set->bits = sp_new_zero(uint64_t, related->words);
+		set->bits = sp_new_zero(uint64_t, sp_words_for(related->nodes));
+		set->layer = layer;
 		set->first_word = first / 64;
 		set->words = sp_words_for(end) - set->first_word;
 		sp_bit_set_range(set->bits, first, end - 1);
 		left->size[layer] = end - first;
 	}
-	for (uint32_t layer = 0; layer < layers->count; layer++)
-		count_edges(left, layer);
+	count_all_edges(left);
 	return left;
 }
 
 void
-sp_biclique_plan(SpBicliquePlan *plan, const SpClosure *related,
+sp_biclique_plan(SpBicliquePlan *plan, const SpRelated *related,
 				 const SpLayers *layers, SpRelationKind kind,
 				 uint32_t least_dense)
 {
@@ -257,6 +328,8 @@ sp_biclique_plan(SpBicliquePlan *plan, const SpClosure *related,
 		sp_progress(SP_STAGE_BICLIQUES, left->removed, related->nodes);
 		if (find_dense(left, least_dense, &removal))
 			dense_case(left, plan, removal);
+		else if (left->is_estimated)
+			count_all_edges(left); /* a merge step must be truly sparse */
 		else
 			merge_step(left, plan);
 	}

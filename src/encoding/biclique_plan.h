@@ -3,21 +3,13 @@
  * the moments of the merge steps.  They come before any bit is written, since
  * the bits follow the order in which the nodes go.
  *
- * Space: a few words per node, beside the relation's triangle of bits.
+ * Space: a few words per node, beside the relation.
  * Nodes have the graph's numbers here.
  */
 #ifndef SP_BICLIQUE_PLAN_H
 #define SP_BICLIQUE_PLAN_H
 
-#include "encoding/biclique.h"
-#include "graph/closure.h"
-
-typedef struct SpLayers
-{
-	uint32_t count;
-	uint32_t start[SP_BICLIQUE_MAX_LAYERS + 1];
-	bool joined[SP_BICLIQUE_MAX_LAYERS]; /* it has several depths */
-} SpLayers;
+#include "encoding/biclique_related.h"
 
 /*
  * One pass through the dense case.  An antichain is named by its last layer;
@@ -40,17 +32,11 @@ typedef struct SpBicliquePlan
 	uint32_t merged_at[SP_BICLIQUE_MAX_LAYERS];
 } SpBicliquePlan;
 
-SP_INLINE uint32_t
-sp_layer_size(const SpLayers *layers, uint32_t layer)
-{
-	return layers->start[layer + 1] - layers->start[layer];
-}
-
 /* Leaves at most "gamma" layers, in time linear in the height. */
 extern void sp_biclique_flatten(SpLayers *layers, const SpDag *dag,
 								uint32_t gamma);
 
-extern void sp_biclique_plan(SpBicliquePlan *plan, const SpClosure *related,
+extern void sp_biclique_plan(SpBicliquePlan *plan, const SpRelated *related,
 							 const SpLayers *layers, SpRelationKind kind,
 							 uint32_t least_dense);
 extern void sp_biclique_plan_free(SpBicliquePlan *plan);
@@ -65,20 +51,12 @@ extern uint64_t sp_biclique_least_tables(const SpLayers *layers);
 extern bool sp_biclique_bits_exceed(const SpDag *dag, const SpLayers *layers,
 									SpRelationKind kind, uint64_t budget);
 
-/* Some nodes of one layer, as a set that is 0 outside the given words. */
-typedef struct SpLayerSet
-{
-	uint64_t *bits;
-	size_t first_word;
-	size_t words;
-} SpLayerSet;
-
 /*
- * Finds a balanced biclique between "higher" nodes and "lower" ones, which
- * must have an edge.  Puts its two sides in "found", each ascending, and
- * returns the size of one.
+ * Finds a balanced biclique between "higher" nodes and "lower" ones.  Puts its
+ * two sides in "found", each ascending, and returns the size of one, which is
+ * 0 if there is no edge.
  */
-extern uint32_t sp_biclique_search(const SpClosure *related,
+extern uint32_t sp_biclique_search(const SpRelated *related,
 								   const uint32_t *higher, uint32_t count,
 								   SpLayerSet lower, uint32_t *found);
 

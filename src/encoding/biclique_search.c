@@ -23,26 +23,42 @@ typedef struct Candidate
 
 typedef struct Search
 {
-	const SpClosure *related;
+	const SpRelated *related;
 	const SpWordKernels *kernels;
-	size_t first_word;
-	size_t words;
-	uint64_t *common; /* from "first_word" on */
+	uint32_t layer;
+	size_t first_word; /* the common neighbours lie within these */
+	size_t end_word;
+	uint64_t *common; /* indexed by node */
 	Candidate *candidates;
 	uint32_t count;
 } Search;
 
-SP_INLINE const uint64_t *
-neighbours(const Search *search, uint32_t node)
-{
-	return sp_closure_row(search->related, node) + search->first_word;
-}
-
 SP_INLINE uint32_t
 count_kept(const Search *search, uint32_t node)
 {
+	SpBand band = sp_related_band(search->related, node, search->layer);
+	size_t first = sp_max(band.first_word, search->first_word);
+	size_t end = sp_min(band.first_word + band.words, search->end_word);
+
+	if (first >= end)
+		return 0;
 	return (uint32_t) search->kernels->count_common(
-		neighbours(search, node), search->common, search->words);
+		band.bits + (first - band.first_word), search->common + first,
+		end - first);
+}
+
+/* Leaves the common neighbours that the node has too; there must be one. */
+static void
+keep_common(Search *search, uint32_t node)
+{
+	SpBand band = sp_related_band(search->related, node, search->layer);
+
+	for (size_t word = search->first_word; word < search->end_word; word++)
+		search->common[word] &= sp_band_word(band, word);
+	while (search->common[search->first_word] == 0)
+		search->first_word++;
+	while (search->common[search->end_word - 1] == 0)
+		search->end_word--;
 }
 
 /* The candidate that keeps the most, if that is over "least"; or SP_NONE. */
@@ -92,20 +108,22 @@ insert_in_order(uint32_t *nodes, uint32_t count, uint32_t node)
 }
 
 uint32_t
-sp_biclique_search(const SpClosure *related, const uint32_t *higher,
+sp_biclique_search(const SpRelated *related, const uint32_t *higher,
 				   uint32_t count, SpLayerSet lower, uint32_t *found)
 {
 	Search search = {related,
 					 sp_word_kernels(),
+					 lower.layer,
 					 lower.first_word,
-					 lower.words,
-					 sp_new(uint64_t, lower.words),
+					 lower.first_word + lower.words,
+					 sp_new(uint64_t, lower.first_word + lower.words),
 					 sp_new(Candidate, sp_min(count, MOST_CANDIDATES)),
 					 0};
 	uint32_t side = 0;
 	uint32_t taken = 0;
 
-	memcpy(search.common, lower.bits + lower.first_word, lower.words * 8);
+	memcpy(search.common + lower.first_word, lower.bits + lower.first_word,
+		   lower.words * 8);
 	for (uint32_t i = 0; i < count && search.count < MOST_CANDIDATES; i++)
 	{
 		Candidate candidate = {higher[i], count_kept(&search, higher[i])};
@@ -118,26 +136,22 @@ sp_biclique_search(const SpClosure *related, const uint32_t *higher,
 	while (side < SP_BICLIQUE_MAX_SIDE)
 	{
 		uint32_t best = best_candidate(&search, side);
-		const uint64_t *row;
 
 		if (best == SP_NONE)
 			break;
 		sp_check_interrupts();
-		row = neighbours(&search, search.candidates[best].node);
-		for (size_t word = 0; word < search.words; word++)
-			search.common[word] &= row[word];
+		keep_common(&search, search.candidates[best].node);
 		insert_in_order(found, side++, search.candidates[best].node);
 		search.candidates[best] = search.candidates[--search.count];
 		if (side > 1 && search.count > 2 * FEW_CANDIDATES)
 			drop_worse_candidates(&search);
 	}
 
-	for (size_t word = 0; taken < side; word++)
+	for (size_t word = search.first_word; taken < side; word++)
 	{
 		for (uint64_t bits = search.common[word]; bits != 0 && taken < side;
 			 bits &= bits - 1)
-			found[side + taken++] = (uint32_t) (lower.first_word + word) * 64 +
-									sp_lowest_bit(bits);
+			found[side + taken++] = (uint32_t) word * 64 + sp_lowest_bit(bits);
 	}
 	sp_free(search.common);
 	sp_free(search.candidates);

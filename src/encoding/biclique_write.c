@@ -1,83 +1,24 @@
 /*
  * The paper's encoding: writing the output of each step that was planned.
  */
-#include "encoding/biclique_plan.h"
-#include "encoding/biclique_side.h"
+#include "encoding/biclique_output.h"
+#include "graph/locality.h"
+#include "graph/spread.h"
 
-/* Memory beside the triangle and the output: our arrays and the plan's. */
-#define BYTES_PER_NODE 64
+/* Memory beside the relation and the output: our arrays and the plan's. */
+#define BYTES_PER_NODE 80
 #define FIXED_BYTES 16384
 
-typedef struct Output
-{
-	SpRelationKind kind;
-	uint32_t nodes;
-	SpLayers layers;
-	SpClosure related;
-	SpBicliquePlan plan;
-	uint64_t budget; /* for the flags and the bits */
-
-	/* By the graph's numbers. */
-	uint8_t *layer_of;
-	uint32_t *rank;
-
-	/* Each layer's nodes in the order of their stored numbers. */
-	uint32_t *by_layer;
-
-	/* As in SpBicliqueLayout. */
-	uint64_t *bicliques;
-	uint64_t *flag_ends;
-	uint64_t *step_ends;
-	uint32_t merge_widths[SP_BICLIQUE_MAX_LAYERS];
-	SpStream flags;
-	SpRrrWriter bits;
-} Output;
-
-/* The two sides of a biclique, and their antichains. */
-typedef struct Sides
-{
-	SpSide side[2];
-	uint32_t antichain[2];
-} Sides;
-
-/* A survivor's record and flag. */
-typedef struct Record
-{
-	uint64_t bits;
-	bool flag;
-	bool either_flag; /* the other would mean the same */
-} Record;
-
 static uint64_t
-working_bytes(const Output *out)
+working_bytes(const SpBicliqueOutput *out)
 {
 	/* A biclique has two nodes or more, and a word for each layer. */
 	return FIXED_BYTES +
 		   (uint64_t) out->nodes * (BYTES_PER_NODE + 4 * out->layers.count);
 }
 
-static uint64_t
-output_bytes(const Output *out)
-{
-	return sp_rrr_bytes_so_far(&out->bits) + sp_stream_bits(&out->flags) / 8;
-}
-
-/* Whether the output may go on growing. */
-static SpOutcome
-check_room(const Output *out)
-{
-	uint64_t bytes = output_bytes(out);
-
-	if (bytes > out->budget)
-		return SP_TOO_LARGE;
-	/* A buffer grows by half, and one step adds up to 9 bytes a node. */
-	if (bytes / 2 + (uint64_t) out->nodes * 16 > sp_memory_left())
-		return SP_NO_MEMORY;
-	return SP_WRITTEN;
-}
-
 static void
-rank_nodes(Output *out)
+rank_nodes(SpBicliqueOutput *out)
 {
 	const SpLayers *layers = &out->layers;
 	uint32_t seen[SP_BICLIQUE_MAX_LAYERS] = {0};
@@ -95,152 +36,46 @@ rank_nodes(Output *out)
 	}
 }
 
-/* Which nodes of a side are related to a node; none in the same antichain. */
-SP_INLINE uint64_t
-touched(const Output *out, const Sides *sides, bool second, uint32_t node,
-		uint32_t antichain)
-{
-	if (antichain < sides->antichain[second])
-		return sp_side_below(&sides->side[second],
-							 sp_closure_row(&out->related, node));
-	if (antichain > sides->antichain[second])
-		return sp_side_above(&sides->side[second], node);
-	return 0;
-}
-
-/* The Key Lemma; sp_biclique_settled() reads what these two make. */
-SP_INLINE Record
-closure_record(const Output *out, const Sides *sides, uint32_t node,
-			   uint32_t antichain)
-{
-	bool nearer = antichain >= sides->antichain[1];
-	uint64_t farther = touched(out, sides, !nearer, node, antichain);
-
-	if (antichain == sides->antichain[nearer] ||
-		farther != sp_mask(sides->side[0].count))
-		return (Record){farther, false, false};
-	return (Record){touched(out, sides, nearer, node, antichain), true, false};
-}
-
-SP_INLINE Record
-covers_record(const Output *out, const Sides *sides, uint32_t node,
-			  uint32_t antichain)
-{
-	uint64_t bits = touched(out, sides, false, node, antichain);
-
-	if (bits != 0)
-		return (Record){bits, false, false};
-	bits = touched(out, sides, true, node, antichain);
-	return (Record){bits, bits != 0, bits == 0};
-}
-
-/* Stores the flags of a layer's survivors, given by rank, unless all agree. */
-static uint64_t
-put_flags(Output *out, const bool *flags, uint32_t count, const bool *needed)
-{
-	if (!needed[false] || !needed[true])
-		return needed[true];
-	for (uint32_t rank = count; rank-- > 0;)
-		sp_stream_put(&out->flags, flags[rank], 1);
-	return sp_stream_bits(&out->flags) + SP_BICLIQUE_FLAG_BIAS;
-}
-
-/* "flags" has room for every node. */
-static void
-put_dense_case(Output *out, uint32_t index, bool *flags)
-{
-	SpRemoval removal = out->plan.removals[index];
-	uint32_t survivors[SP_BICLIQUE_MAX_LAYERS] = {0};
-	bool needed[SP_BICLIQUE_MAX_LAYERS][2] = {{false}};
-	const uint32_t *nodes = out->plan.node_at + removal.start;
-	Sides sides = {.antichain = {removal.first, removal.second}};
-
-	sp_side_init(&sides.side[0], &out->related, nodes, removal.side);
-	sp_side_init(&sides.side[1], &out->related, nodes + removal.side,
-				 removal.side);
-
-	/* A record that is one block costs least when it is all of one bit. */
-	if (removal.side == 64)
-		sp_rrr_put(&out->bits, 0, (uint32_t) (-out->bits.length % 64));
-	out->bicliques[index] =
-		(out->bits.length << sp_biclique_index_bits(out->nodes) |
-		 removal.start)
-			<< SP_BICLIQUE_SIDE_BITS |
-		(removal.side - 1);
-
-	for (uint32_t number = removal.start + 2 * removal.side;
-		 number < out->nodes; number++)
-	{
-		uint32_t node = out->plan.node_at[number];
-		uint32_t layer = out->layer_of[node];
-		uint32_t antichain = sp_max(layer, removal.merged);
-		Record record = out->kind == SP_CLOSURE
-							? closure_record(out, &sides, node, antichain)
-							: covers_record(out, &sides, node, antichain);
-
-		sp_poll(number);
-		sp_rrr_put(&out->bits, record.bits, removal.side);
-		flags[out->layers.start[layer] + out->rank[node]] = record.flag;
-		needed[layer][record.flag] |= !record.either_flag;
-		survivors[layer]++;
-	}
-	for (uint32_t layer = 0; layer < out->layers.count; layer++)
-		out->flag_ends[(size_t) index * out->layers.count + layer] =
-			put_flags(out, flags + out->layers.start[layer], survivors[layer],
-					  needed[layer]);
-	sp_side_free(&sides.side[0]);
-	sp_side_free(&sides.side[1]);
-}
-
-static SpOutcome
-put_dense_cases(Output *out)
-{
-	bool *flags = sp_new(bool, out->nodes);
-	SpOutcome outcome = SP_WRITTEN;
-
-	for (uint32_t i = 0; i < out->plan.removal_count && outcome == SP_WRITTEN;
-		 i++)
-	{
-		sp_check_interrupts();
-		sp_progress(SP_STAGE_RECORDS, out->plan.removals[i].start, out->nodes);
-		put_dense_case(out, i, flags);
-		outcome = check_room(out);
-	}
-	sp_free(flags);
-	return outcome;
-}
-
 /*
  * The row of a node in a merge step with the "width" survivors of a layer.
- * Those are sparse, so this goes by the ones.  "row" is room to work in.
+ * Those are sparse, so this goes by the ones.  "row" is zeros to work in.
  */
 static void
-put_merged_row(Output *out, uint32_t node, const SpLayerSet *survivors,
-			   uint32_t width, uint64_t *row)
+put_merged_row(SpBicliqueOutput *out, uint32_t node,
+			   const SpLayerSet *survivors, uint32_t width, uint64_t *row)
 {
-	const uint64_t *related = sp_closure_row(&out->related, node);
+	SpBand band = sp_related_band(&out->related, node, survivors->layer);
+	uint32_t first = width;
+	uint32_t end = 0;
 
-	memset(row, 0, sp_words_for(width) * 8);
-	for (size_t word = survivors->first_word;
-		 word < survivors->first_word + survivors->words; word++)
-		for (uint64_t bits = related[word] & survivors->bits[word]; bits != 0;
+	for (size_t i = 0, word = band.first_word; i < band.words; i++, word++)
+		for (uint64_t bits = band.bits[i] & survivors->bits[word]; bits != 0;
 			 bits &= bits - 1)
-			sp_bit_set(row,
-					   width - 1 - out->rank[word * 64 + sp_lowest_bit(bits)]);
-	sp_rrr_put_range(&out->bits, row, 0, width);
+		{
+			uint32_t column =
+				width - 1 - out->rank[word * 64 + sp_lowest_bit(bits)];
+
+			sp_bit_set(row, column);
+			first = sp_min(first, column);
+			end = sp_max(end, column + 1);
+		}
+	first = sp_min(first, end);
+	sp_rrr_put_zeros(&out->bits, first);
+	sp_rrr_put_range(&out->bits, row, first, end - first);
+	sp_rrr_put_zeros(&out->bits, width - end);
+	memset(row + first / 64, 0, (sp_words_for(end) - first / 64) * 8);
 }
 
 static SpOutcome
-put_merge_step(Output *out, uint32_t lower)
+put_merge_step(SpBicliqueOutput *out, uint32_t lower)
 {
 	const SpLayers *layers = &out->layers;
 	uint32_t survivors[SP_BICLIQUE_MAX_LAYERS] = {0};
-	uint64_t *row = sp_new(uint64_t, out->related.words);
-	SpLayerSet set = {sp_new_zero(uint64_t, out->related.words),
-					  layers->start[lower] / 64, 0};
+	uint64_t *row = sp_new_zero(uint64_t, sp_words_for(out->nodes));
+	SpLayerSet set = {.bits = sp_new_zero(uint64_t, sp_words_for(out->nodes)),
+					  .layer = lower};
 	SpOutcome outcome = SP_WRITTEN;
 
-	set.words = sp_words_for(layers->start[lower + 1]) - set.first_word;
 	for (uint32_t number = out->plan.merged_at[lower]; number < out->nodes;
 		 number++)
 	{
@@ -261,7 +96,7 @@ put_merge_step(Output *out, uint32_t lower)
 		{
 			sp_poll(i);
 			put_merged_row(out, out->by_layer[i], &set, survivors[lower], row);
-			outcome = check_room(out);
+			outcome = sp_biclique_check_room(out);
 		}
 		out->step_ends[sp_biclique_step(higher, lower)] = out->bits.length;
 	}
@@ -272,7 +107,7 @@ put_merge_step(Output *out, uint32_t lower)
 
 /* All the merge steps by which Flatten made one layer, as one triangle. */
 static SpOutcome
-put_flattened(Output *out, uint32_t layer)
+put_flattened(SpBicliqueOutput *out, uint32_t layer)
 {
 	uint32_t end = out->layers.start[layer + 1];
 	SpOutcome outcome = SP_WRITTEN;
@@ -280,18 +115,25 @@ put_flattened(Output *out, uint32_t layer)
 	for (uint32_t node = out->layers.start[layer];
 		 node < end && outcome == SP_WRITTEN; node++)
 	{
-		sp_rrr_put_range(&out->bits, sp_closure_row(&out->related, node),
-						 node + 1, end - node - 1);
-		outcome = check_room(out);
+		SpBand band = sp_related_band(&out->related, node, layer);
+		uint64_t offset = band.first_word * 64;
+		uint64_t first = sp_max(offset, node + 1);
+		uint64_t after = sp_min(offset + band.words * 64, end);
+		uint64_t count = after - sp_min(first, after);
+
+		sp_rrr_put_zeros(&out->bits, first - node - 1);
+		sp_rrr_put_range(&out->bits, band.bits, first - offset, count);
+		sp_rrr_put_zeros(&out->bits, end - first - count);
+		outcome = sp_biclique_check_room(out);
 	}
 	out->step_ends[sp_biclique_step(layer, layer)] = out->bits.length;
 	return outcome;
 }
 
 static SpOutcome
-put_steps(Output *out)
+put_steps(SpBicliqueOutput *out)
 {
-	SpOutcome outcome = put_dense_cases(out);
+	SpOutcome outcome = sp_biclique_put_records(out);
 
 	for (uint32_t layer = 0; layer < out->layers.count; layer++)
 	{
@@ -305,7 +147,7 @@ put_steps(Output *out)
 }
 
 static void
-write_nodes(SpWriter *writer, const Output *out)
+write_nodes(SpWriter *writer, const SpBicliqueOutput *out)
 {
 	const SpBicliquePlan *plan = &out->plan;
 	uint32_t layer_bits = sp_biclique_index_bits(out->layers.count);
@@ -335,7 +177,7 @@ write_nodes(SpWriter *writer, const Output *out)
 }
 
 static void
-write_layout(SpWriter *writer, Output *out)
+write_layout(SpWriter *writer, SpBicliqueOutput *out)
 {
 	uint32_t layers = out->layers.count;
 	size_t bicliques = out->plan.removal_count;
@@ -353,9 +195,9 @@ write_layout(SpWriter *writer, Output *out)
 	sp_rrr_write(writer, &out->bits);
 }
 
-/* Everything after the plan.  Frees the triangle as soon as it can. */
+/* Everything after the plan.  Frees the relation as soon as it can. */
 static SpOutcome
-write_planned(SpWriter *writer, Output *out)
+write_planned(SpWriter *writer, SpBicliqueOutput *out)
 {
 	size_t bicliques = out->plan.removal_count;
 	SpOutcome outcome;
@@ -370,11 +212,12 @@ write_planned(SpWriter *writer, Output *out)
 	rank_nodes(out);
 
 	outcome = put_steps(out);
-	sp_closure_free(&out->related);
+	sp_related_free(&out->related);
 
 	/* The writer takes a copy, in a buffer that may be half as long again. */
 	if (outcome == SP_WRITTEN &&
-		output_bytes(out) * 3 / 2 + working_bytes(out) > sp_memory_left())
+		sp_biclique_output_bytes(out) * 3 / 2 + working_bytes(out) >
+			sp_memory_left())
 		outcome = SP_NO_MEMORY;
 	if (outcome == SP_WRITTEN)
 		write_layout(writer, out);
@@ -390,12 +233,38 @@ write_planned(SpWriter *writer, Output *out)
 	return outcome;
 }
 
+/* Node v of out->dag is node_at[v] to the caller, or else v. */
+static SpOutcome
+write_related(SpWriter *writer, SpBicliqueOutput *out, uint32_t least_dense,
+			  const uint32_t *node_at, uint32_t *number)
+{
+	bool in_bands = node_at != NULL;
+	SpOutcome outcome;
+
+	if (!sp_related_build(
+			&out->related, out->dag, &out->layers, out->kind, in_bands,
+			working_bytes(out) +
+				(in_bands ? 2 * sp_spread_bytes(out->nodes) : 0)))
+		return SP_NO_MEMORY;
+	sp_biclique_plan(&out->plan, &out->related, &out->layers, out->kind,
+					 least_dense);
+	outcome = write_planned(writer, out);
+	for (uint32_t i = 0; i < out->nodes; i++)
+	{
+		uint32_t node = out->plan.node_at[i];
+
+		number[in_bands ? node_at[node] : node] = i;
+	}
+	sp_biclique_plan_free(&out->plan);
+	return outcome;
+}
+
 SpOutcome
 sp_biclique_write(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 				  SpBicliqueParameters parameters, uint64_t budget,
 				  uint32_t *number)
 {
-	Output out = {.kind = kind, .nodes = dag->nodes};
+	SpBicliqueOutput out = {.dag = dag, .kind = kind, .nodes = dag->nodes};
 	uint64_t tables;
 	SpOutcome outcome;
 
@@ -407,20 +276,24 @@ sp_biclique_write(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 	if (tables > budget ||
 		sp_biclique_bits_exceed(dag, &out.layers, kind, budget - tables))
 		return SP_TOO_LARGE;
+	/* Bands may need as much, and it takes long to tell. */
 	if (sp_closure_bytes(dag->nodes) + working_bytes(&out) > sp_memory_left())
 		return SP_NO_MEMORY;
 	out.budget = budget - tables;
 
-	if (kind == SP_CLOSURE)
-		sp_closure_build(&out.related, dag);
+	if (kind == SP_EDGES || !sp_biclique_is_sparse(dag, parameters))
+		outcome =
+			write_related(writer, &out, parameters.least_dense, NULL, number);
 	else
-		sp_closure_of_edges(&out.related, dag);
-	sp_biclique_plan(&out.plan, &out.related, &out.layers, kind,
-					 parameters.least_dense);
-	outcome = write_planned(writer, &out);
-	for (uint32_t i = 0; i < dag->nodes; i++)
-		number[out.plan.node_at[i]] = i;
-	sp_biclique_plan_free(&out.plan);
+	{
+		SpLocalDag local;
+
+		sp_local_dag_build(&local, dag);
+		out.dag = &local.dag;
+		outcome = write_related(writer, &out, parameters.least_dense,
+								local.node_at, number);
+		sp_local_dag_free(&local);
+	}
 	if (outcome == SP_WRITTEN && sp_writer_size(writer) > budget)
 		return SP_TOO_LARGE;
 	return outcome;

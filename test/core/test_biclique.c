@@ -11,8 +11,12 @@
 #include "host.h"
 #include "oracle.h"
 #include "relations.h"
+#include "tangled.h"
 
 #include <cmocka.h>
+
+/* With this degree, every closure is formed in bands. */
+#define BANDED UINT32_MAX
 
 #define NO_BUDGET UINT64_MAX
 
@@ -233,10 +237,11 @@ all_small_orders(void **state)
 			if (subject.dag.edges == sp_popcount(code))
 			{
 				check_subject(&subject, sp_biclique_parameters(n), tallies);
-				check_subject(&subject, (SpBicliqueParameters){4, 2}, tallies);
-				check_subject(&subject, (SpBicliqueParameters){32, 2},
+				check_subject(&subject, (SpBicliqueParameters){4, 2, BANDED},
 							  tallies);
-				check_subject(&subject, (SpBicliqueParameters){32, 4},
+				check_subject(&subject, (SpBicliqueParameters){32, 2, 0},
+							  tallies);
+				check_subject(&subject, (SpBicliqueParameters){32, 4, BANDED},
 							  tallies);
 			}
 			free_subject(&subject);
@@ -258,6 +263,7 @@ random_orders_under_other_constants(void **state)
 
 		parameters.gamma = 1 + test_below(&random, SP_BICLIQUE_MAX_LAYERS);
 		parameters.least_dense = test_below(&random, 20);
+		parameters.banded_degree = test_chance(&random, 0.5) ? BANDED : 0;
 		check_subject(&subject, parameters, tallies);
 		free_subject(&subject);
 	}
@@ -283,6 +289,28 @@ every_family(void **state)
 	assert_int_equal(tallies[SP_CLOSURE].most_reads, SP_BICLIQUE_READS);
 }
 
+/* Large enough for bands that leave words out, and superblocks of zeros. */
+static void
+sparse_graphs_in_bands(void **state)
+{
+	TestGraph graphs[] = {test_grid(28, 1), test_lineage(70, 2),
+						  test_random_dag(800, 3000, 3),
+						  test_dimensional(600, 3, 4), test_woven(600, 8, 5)};
+	Tally tallies[2] = {0};
+
+	for (size_t i = 0; i < sp_lengthof(graphs); i++)
+	{
+		Subject subject = subject_of(graphs[i]);
+
+		sp_cpu_limit(i % 2 ? SP_CPU_PORTABLE : SP_CPU_AVX512);
+		check_subject(&subject,
+					  (SpBicliqueParameters){i % 2 ? 32 : 10, 32, BANDED},
+					  tallies);
+		free_subject(&subject);
+	}
+	assert_true(tallies[SP_CLOSURE].stored_flags > 0);
+}
+
 /* Large enough for bicliques of the greatest size. */
 static void
 bicliques_that_fill_a_block(void **state)
@@ -292,13 +320,14 @@ bicliques_that_fill_a_block(void **state)
 	TestRelation stored;
 
 	write_with(&stored, &subject.dag, SP_CLOSURE,
-			   (SpBicliqueParameters){8, 2});
+			   (SpBicliqueParameters){8, 2, 0});
 	assert_int_equal(sp_biclique_get(sp_biclique_layout(&stored.relation),
 									 &stored.stored.reader, 0)
 						 .side,
 					 SP_BICLIQUE_MAX_SIDE);
 	test_relation_free(&stored);
-	check_subject(&subject, (SpBicliqueParameters){8, 2}, tallies);
+	check_subject(&subject, (SpBicliqueParameters){8, 2, 0}, tallies);
+	check_subject(&subject, (SpBicliqueParameters){8, 2, BANDED}, tallies);
 	free_subject(&subject);
 }
 
@@ -367,6 +396,19 @@ a_random_order_is_near_the_bound(void **state)
 		assert_true(layout->biclique_count < n / 12);
 		test_relation_free(&stored);
 	}
+	sp_dag_free(&dag);
+}
+
+/* A chain spreads each side of the dense relation over several layers. */
+static void
+a_spread_order_is_near_the_bound(void **state)
+{
+	SpDag dag = dag_of(test_spread(2048, 1));
+	TestRelation stored;
+
+	write_with(&stored, &dag, SP_CLOSURE, sp_biclique_parameters(dag.nodes));
+	assert_true(stored.stored.size * 8.0 < 1.13 * dag.nodes * dag.nodes / 4);
+	test_relation_free(&stored);
 	sp_dag_free(&dag);
 }
 
@@ -542,6 +584,8 @@ main(void)
 		cmocka_unit_test(all_small_orders),
 		cmocka_unit_test(random_orders_under_other_constants),
 		cmocka_unit_test(every_family),
+		cmocka_unit_test(sparse_graphs_in_bands),
+		cmocka_unit_test(a_spread_order_is_near_the_bound),
 		cmocka_unit_test(bicliques_that_fill_a_block),
 		cmocka_unit_test(every_processor_writes_the_same),
 		cmocka_unit_test(a_random_order_is_near_the_bound),
