@@ -24,7 +24,7 @@
 #define ENDS 256
 
 /* Work is repeated until it has taken this long, and the best time counts. */
-#define BUILD_SECONDS 0.5
+#define BUILD_SECONDS 0.2
 #define ROUND_SECONDS 0.1
 #define ROUNDS 3
 

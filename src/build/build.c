@@ -62,9 +62,11 @@ write_order(SpWriter sections[SP_SECTIONS], const SpOrder *order,
 
 	if (options->index != SP_INDEX_REDUCTION)
 		write_closure(&sections[SP_SECTION_ORDER], order, options, number);
+	sp_progress(SP_STAGE_COVERS, 0, dag->nodes);
 	require_written(sp_covers_write(&sections[SP_SECTION_COVERS], dag,
 									*options, seed, number, &form),
 					order, *options);
+	sp_progress(SP_STAGE_COVERS, dag->nodes / 2, dag->nodes);
 	if (options->index == SP_INDEX_REDUCTION &&
 		sp_guides_write(&sections[SP_SECTION_ORDER], dag, number, form))
 		return SP_FEATURE_LANDMARKS;
@@ -119,6 +121,7 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 	uint64_t *marked;
 	SpMarks marks;
 
+	sp_progress(SP_STAGE_ORDERING, 0, rows->capacity);
 	sp_order_from_rows(&order, rows, options);
 	sp_exchange_check(&order);
 	digest = sp_order_digest(&order);
@@ -134,11 +137,13 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 		if (options.keep_edges)
 			sp_edges_write(&sections[SP_SECTION_EDGES], &order, element_of);
 	}
+	sp_progress(SP_STAGE_KEYS, 0, order.keys.count);
 	marked = sp_new(uint64_t, sp_words_for(order.keys.count));
 	marks = choose_marks(&order, marked);
 	sp_dag_free(&order.covers);
 	sp_dictionary_write(&sections[SP_SECTION_KEYS], &order.keys, element_of,
 						marks, marked, (uint32_t) digest);
+	sp_progress(SP_STAGE_KEYS, order.keys.count, order.keys.count);
 	sp_free(marked);
 	sp_free(element_of);
 	sp_order_free(&order);

@@ -43,6 +43,8 @@ typedef struct SpMergeStart
 	uint64_t ones;
 } SpMergeStart;
 
+/* A lower bound; UINT64_MAX if it is plain that the limits rule it out. */
+extern uint64_t sp_chains_least_bytes(const SpDag *dag);
 extern SpOutcome sp_chains_write(SpWriter *writer, const SpDag *dag,
 								 uint64_t budget, uint32_t *number);
 

@@ -23,13 +23,19 @@ typedef struct Cover
 	uint32_t chains;
 } Cover;
 
+static uint64_t
+chains_bytes(uint64_t nodes, uint64_t chains)
+{
+	uint64_t fields = (sp_width(chains) + 6) / 7 + 1;
+
+	return fields + ((chains + 1) * sp_width(nodes) + 7) / 8 +
+		   sp_rank_bytes(nodes) + sp_rank_bytes(sp_merge_bits(nodes, chains));
+}
+
 static SpOutcome
 chains_fit(uint64_t nodes, uint64_t chains, uint64_t budget)
 {
-	uint64_t fields = (sp_width(chains) + 6) / 7 + 1;
-	uint64_t bytes = fields + ((chains + 1) * sp_width(nodes) + 7) / 8 +
-					 sp_rank_bytes(nodes) +
-					 sp_rank_bytes(sp_merge_bits(nodes, chains));
+	uint64_t bytes = chains_bytes(nodes, chains);
 
 	if (bytes > sp_min(budget, SP_MAX_VALUE_BYTES))
 		return SP_TOO_LARGE;
@@ -38,6 +44,18 @@ chains_fit(uint64_t nodes, uint64_t chains, uint64_t budget)
 		sp_memory_left())
 		return SP_NO_MEMORY;
 	return SP_WRITTEN;
+}
+
+uint64_t
+sp_chains_least_bytes(const SpDag *dag)
+{
+	uint32_t fewest = sp_widest_level(dag);
+
+	if (chains_fit(dag->nodes, fewest, UINT64_MAX) == SP_WRITTEN)
+		fewest = sp_widest_cut(dag);
+	return chains_fit(dag->nodes, fewest, UINT64_MAX) == SP_WRITTEN
+			   ? chains_bytes(dag->nodes, fewest)
+			   : UINT64_MAX;
 }
 
 /* The most chains that fit, given that "fitting" do. */

@@ -3,15 +3,21 @@
  */
 #include "encoding/encoding.h"
 
+#include "encoding/biclique.h"
+#include "encoding/chains.h"
+#include "encoding/estimate.h"
+
 /* No other encoding's fields are smaller than the matrix of so few nodes. */
 #define MATRIX_NODES 12
 
 /* A graph is dense if one pair of nodes in so many is an edge. */
 #define DENSE_PAIRS_PER_EDGE 512
-#define DENSE_LEAST_NODES (4 * DENSE_PAIRS_PER_EDGE)
 
-/* Real hierarchies take well under this with intervals. */
-#define USUAL_BYTES_PER_NODE 64
+/* With fewer nodes, it costs less to try each encoding than to estimate. */
+#define ESTIMATED_LEAST_NODES 2048
+
+/* Graphs that are nearly forests take well under this with intervals. */
+#define USUAL_BYTES_PER_NODE 16
 
 /* By SpRelationKind and SpEncodingId. */
 static const SpEncoding *const encodings[][SP_ENCODING_MATRIX + 1] = {
@@ -40,12 +46,24 @@ write_one(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 	return outcome;
 }
 
-/* The best encoding so far. */
+/* What is known of an encoding that has not been written. */
+typedef struct Entrant
+{
+	uint64_t least; /* bytes, by a bound or an estimate; OUT once it has run */
+	bool may_be_estimated;
+	uint64_t first_budget; /* for a trial that is cheap to lose; else OUT */
+} Entrant;
+
+#define OUT UINT64_MAX
+
 typedef struct Contest
 {
 	const SpDag *dag;
 	SpRelationKind kind;
 	uint32_t *number;
+	Entrant entrants[SP_ENCODING_MATRIX];
+
+	/* The best so far. */
 	SpOutcome outcome;
 	SpEncodingId winner;
 	SpWriter best;
@@ -89,37 +107,128 @@ enter(Contest *contest, SpEncodingId id, uint64_t budget)
 	return outcome;
 }
 
+/* The entrant with the fewest bytes, other than "but"; the faster of equals.
+ */
+static SpEncodingId
+most_promising(const Contest *contest, SpEncodingId but)
+{
+	static const SpEncodingId by_speed[] = {
+		SP_ENCODING_INTERVALS, SP_ENCODING_CHAINS, SP_ENCODING_BICLIQUE};
+	SpEncodingId best = SP_ENCODING_AUTO;
+
+	for (size_t i = 0; i < sp_lengthof(by_speed); i++)
+		if (by_speed[i] != but && contest->entrants[by_speed[i]].least <
+									  contest->entrants[best].least)
+			best = by_speed[i];
+	return best;
+}
+
+/* Gives each entrant the bound that the graph's shape sets. */
+static void
+line_up(Contest *contest)
+{
+	const SpDag *dag = contest->dag;
+	uint64_t nodes = dag->nodes;
+	Entrant *intervals = &contest->entrants[SP_ENCODING_INTERVALS];
+	Entrant *biclique = &contest->entrants[SP_ENCODING_BICLIQUE];
+
+	for (int id = SP_ENCODING_AUTO; id < SP_ENCODING_MATRIX; id++)
+		contest->entrants[id] = (Entrant){
+			encodings[contest->kind][id] != NULL ? 0 : OUT, false, OUT};
+	if (contest->kind != SP_CLOSURE || nodes < ESTIMATED_LEAST_NODES)
+		return;
+
+	contest->entrants[SP_ENCODING_CHAINS].least = sp_chains_least_bytes(dag);
+	intervals->least = 1;
+	intervals->may_be_estimated = true;
+	if (dag->edges <= nodes + nodes / 8)
+		intervals->first_budget = nodes * USUAL_BYTES_PER_NODE;
+
+	/* A dense graph has a closure that is quick to form and hard to guess. */
+	if (dag->edges < nodes * (nodes - 1) / DENSE_PAIRS_PER_EDGE)
+		*biclique = (Entrant){sp_biclique_least_bytes(dag), true, OUT};
+}
+
+/* An entrant with fewer bytes than "rival" will be written next. */
+static void
+estimate(Contest *contest, SpEncodingId id, uint64_t rival)
+{
+	Entrant *entrant = &contest->entrants[id];
+	uint64_t bytes;
+
+	entrant->may_be_estimated = false;
+	if (sp_estimate_memory(contest->dag) > sp_memory_left())
+		return;
+	if (id == SP_ENCODING_BICLIQUE)
+		bytes = sp_biclique_estimate(contest->dag);
+	else
+		bytes = sp_intervals_estimate(contest->dag,
+									  sp_min(rival, sp_memory_left() / 2));
+	entrant->least = sp_max(entrant->least, bytes);
+
+	/* Either is written in memory and then copied. */
+	if (2 * bytes > sp_memory_left())
+		entrant->least = OUT;
+}
+
+/* Learns more of the most promising entrant; false if none need run. */
+static bool
+play_round(Contest *contest, uint64_t budget)
+{
+	SpEncodingId id = most_promising(contest, SP_ENCODING_AUTO);
+	Entrant *entrant = &contest->entrants[id];
+	uint64_t rival = contest->entrants[most_promising(contest, id)].least;
+	uint64_t first_budget = entrant->first_budget;
+
+	if (entrant->least > budget)
+		return false;
+	if (contest->outcome == SP_WRITTEN)
+	{
+		/* The promise is to come within a quarter of the smallest. */
+		uint64_t close = sp_writer_size(&contest->best) * 4 / 5;
+
+		if (entrant->least > close)
+			return false;
+		rival = close;
+	}
+	else if (id == SP_ENCODING_CHAINS && entrant->least > 0 &&
+			 rival < budget / 2)
+		first_budget = 2 * rival; /* the true width may be far greater */
+
+	if (first_budget < size_to_beat(contest, id, budget))
+	{
+		entrant->first_budget = OUT;
+		entrant->least = enter(contest, id, first_budget) == SP_TOO_LARGE
+							 ? first_budget + 1
+							 : OUT;
+	}
+	else if (entrant->may_be_estimated)
+		estimate(contest, id, sp_min(rival, budget));
+	else
+	{
+		entrant->least = OUT;
+		enter(contest, id, budget);
+	}
+	return true;
+}
+
 /*
- * Each encoding is given the size to beat as its budget, so those that cannot
- * win give up early, and it pays to try the likely winner first.  The size of
- * the matrix is known beforehand.  It is the first budget, and the last
- * resort.
+ * The encoding that promises the fewest bytes is written first, and another
+ * only if it may be a fifth smaller than that turned out.  It then has the
+ * size to beat as its budget.  The size of the matrix is known beforehand.  It
+ * is the first budget, and the last resort.
  */
 static SpOutcome
 write_best(SpWriter *writer, const SpDag *dag, SpRelationKind kind,
 		   uint64_t budget, uint32_t *number)
 {
 	uint64_t pairs = (uint64_t) dag->nodes * (dag->nodes - 1) / 2;
-	uint64_t most = sp_min(budget, pairs / 8);
-	uint64_t usual =
-		sp_min(most, (uint64_t) dag->nodes * USUAL_BYTES_PER_NODE);
-	bool is_dense = dag->nodes >= DENSE_LEAST_NODES &&
-					dag->edges >= 2 * pairs / DENSE_PAIRS_PER_EDGE;
 	Contest contest = {
 		.dag = dag, .kind = kind, .number = number, .outcome = SP_TOO_LARGE};
-	bool is_unusual;
 
-	if (is_dense)
-		enter(&contest, SP_ENCODING_BICLIQUE, most);
-	is_unusual = enter(&contest, SP_ENCODING_INTERVALS,
-					   is_dense ? most : usual) == SP_TOO_LARGE;
-	enter(&contest, SP_ENCODING_CHAINS, most);
-	if (!is_dense && is_unusual &&
-		size_to_beat(&contest, SP_ENCODING_INTERVALS, most) > usual)
-		enter(&contest, SP_ENCODING_INTERVALS, most);
-	if (!is_dense)
-		enter(&contest, SP_ENCODING_BICLIQUE, most);
-
+	line_up(&contest);
+	while (play_round(&contest, sp_min(budget, pairs / 8)))
+		;
 	if (contest.outcome == SP_WRITTEN)
 		sp_writer_append(writer, &contest.best);
 	else if (pairs / 8 <= budget)

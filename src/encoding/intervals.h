@@ -117,7 +117,8 @@ extern bool sp_row_scan(const SpIntervalsLayout *layout, SpReader *reader,
 #define sp_row_scan sp_row_search
 #endif
 
-/* intervals_write.c */
+/* intervals_write.c; the direction is the one that it tries first. */
+extern SpDirection sp_intervals_direction(const SpDag *dag);
 extern SpOutcome sp_intervals_write(SpWriter *writer, const SpDag *dag,
 									uint64_t budget, uint32_t *number);
 

@@ -286,8 +286,8 @@ write_direction(SpWriter *writer, const SpDag *dag, SpDirection direction,
 }
 
 /* The direction with fewer roots has fewer edges outside its forest. */
-static SpDirection
-likely_direction(const SpDag *dag)
+SpDirection
+sp_intervals_direction(const SpDag *dag)
 {
 	uint32_t leaves = 0;
 
@@ -300,7 +300,7 @@ SpOutcome
 sp_intervals_write(SpWriter *writer, const SpDag *dag, uint64_t budget,
 				   uint32_t *number)
 {
-	SpDirection direction = likely_direction(dag);
+	SpDirection direction = sp_intervals_direction(dag);
 	SpWriter other = {0};
 	uint64_t row_bytes = 0;
 	SpOutcome second;

@@ -40,6 +40,34 @@ sp_widest_level(const SpDag *dag)
 	return widest;
 }
 
+/*
+ * Of the nodes down to some depth, those with no child among them are an
+ * antichain.  A node is one of those from its own depth to its first child's.
+ */
+uint32_t
+sp_widest_cut(const SpDag *dag)
+{
+	const SpAdjacency *children = &dag->next[SP_DOWN];
+	uint32_t *covered = sp_new_zero(uint32_t, dag->height);
+	uint32_t width = 0;
+	uint32_t widest = 0;
+
+	for (uint32_t node = 0; node < dag->nodes; node++)
+	{
+		sp_poll(node + 1);
+		if (sp_degree(children, node) > 0)
+			covered[dag->depth[children->items[children->start[node]]]]++;
+	}
+	for (uint32_t depth = 0; depth < dag->height; depth++)
+	{
+		width += dag->level_start[depth + 1] - dag->level_start[depth] -
+				 covered[depth];
+		widest = sp_max(widest, width);
+	}
+	sp_free(covered);
+	return widest;
+}
+
 /* Offers the node's parents to "suitor"; returns one that ends a chain. */
 static uint32_t
 meet_parents(Matching *matching, uint32_t node, uint32_t suitor)

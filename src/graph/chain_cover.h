@@ -16,6 +16,9 @@
 /* No cover has fewer chains than this.  Takes time linear in the height. */
 extern uint32_t sp_widest_level(const SpDag *dag);
 
+/* A better bound, in linear time and 4 bytes for each depth. */
+extern uint32_t sp_widest_cut(const SpDag *dag);
+
 /*
  * Numbers the nodes chain by chain, each from its top, and appends to "starts"
  * the first number of each chain and then the count of nodes.  Returns false,
