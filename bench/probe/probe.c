@@ -6,8 +6,8 @@
  *
  * GRAPH is a family below, made DIVISOR times smaller, or a file in
  * $SUCCPOSET_DATA.  For each string of options it prints a line of names and
- * figures.  Under index=reduction those include the time for a pair, and every
- * answer is first checked against a plain search.
+ * figures; "forced" stands for the encoding that the one before chose. Answers
+ * are checked against a plain search, and under index=reduction timed too.
  */
 #include <math.h>
 #include <stdio.h>
@@ -23,8 +23,10 @@
 #define PAIRS 65536
 #define ENDS 256
 
+#define CHECKED_ENDS 8
+
 /* Work is repeated until it has taken this long, and the best time counts. */
-#define BUILD_SECONDS 0.2
+#define BUILD_SECONDS 0.5
 #define ROUND_SECONDS 0.1
 #define ROUNDS 3
 
@@ -43,16 +45,26 @@ make_graph(TestGraph *graph, const char *name, uint32_t divisor)
 		*graph = test_citations(300000 / divisor, 1);
 	else if (strcmp(name, "spread") == 0)
 		*graph = test_spread(8000 / divisor, 1);
+	else if (strcmp(name, "kr8192") == 0)
+		*graph = test_kleitman_rothschild(8192 / divisor, 1);
+	else if (strcmp(name, "kr16384") == 0)
+		*graph = test_kleitman_rothschild(16384 / divisor, 1);
+	else if (strcmp(name, "bipartite") == 0)
+		*graph = test_bipartite(8192 / divisor, 1);
+	else if (strcmp(name, "dim2") == 0)
+		*graph = test_dimensional(8192 / divisor, 2, 1);
+	else if (strcmp(name, "dim3") == 0)
+		*graph = test_dimensional(8192 / divisor, 3, 1);
+	else if (strcmp(name, "woven8") == 0)
+		*graph = test_woven(8192 / divisor, 8, 1);
+	else if (strcmp(name, "woven32") == 0)
+		*graph = test_woven(8192 / divisor, 32, 1);
+	else if (strcmp(name, "narrow8") == 0)
+		*graph = test_narrow(100000 / divisor, 8, 1);
+	else if (strcmp(name, "tree1m") == 0)
+		*graph = test_tree(1000000 / divisor, 0.02, 1);
 	else
-	{
-		for (int family = 0; family < TEST_FAMILIES; family++)
-			if (strcmp(name, test_family_name(family)) == 0)
-			{
-				*graph = test_family(family, 8192 / divisor, 1);
-				return true;
-			}
 		return test_graph_load(graph, NULL, name);
-	}
 	return true;
 }
 
@@ -70,7 +82,7 @@ expect(bool answer, bool expected)
 {
 	if (answer == expected)
 		return;
-	(void) fprintf(stderr, "the search gave a wrong answer\n");
+	(void) fprintf(stderr, "a value gave a wrong answer\n");
 	exit(1);
 }
 
@@ -166,7 +178,34 @@ time_search(TestValue *value, const TestGraph *graph)
 	test_graph_free(&any);
 }
 
+/* All pairs that end in a few vertices. */
 static void
+check_answers(TestValue *value, const TestGraph *graph)
+{
+	bool *is_above = test_zeroed(graph->vertices, sizeof(bool));
+	TestRandom random = {4};
+	TestSearch search;
+
+	test_search_init(&search, graph);
+	for (int end = 0; end < CHECKED_ENDS; end++)
+	{
+		uint32_t b = test_below(&random, graph->vertices);
+
+		test_search_from(&search, b, true);
+		memset(is_above, 0, graph->vertices);
+		for (uint32_t i = 0; i < search.count; i++)
+			is_above[search.found[i]] = true;
+		for (uint32_t a = 0; a < graph->vertices; a++)
+			expect(sp_poset_precedes(&value->poset, value->element[a],
+									 value->element[b]),
+				   is_above[a] || a == b);
+	}
+	test_search_free(&search);
+	free(is_above);
+}
+
+/* Returns options that force what it chose. */
+static SpOptions
 time_build(const TestGraph *graph, SpOptions options)
 {
 	double first = clock_seconds();
@@ -190,20 +229,30 @@ time_build(const TestGraph *graph, SpOptions options)
 		   : value.poset.has_closure ? sp_encoding_name(value.poset.closure.id)
 									 : "search");
 	if (built)
-		printf(" elements %u bytes %zu order_bytes %.0f", graph->vertices,
-			   value.size,
-			   (double) value.poset.section_bytes[SP_SECTION_ORDER]);
+		printf(" elements %u bytes %zu order_bytes %.0f cover_bytes %.0f",
+			   graph->vertices, value.size,
+			   (double) value.poset.section_bytes[SP_SECTION_ORDER],
+			   (double) value.poset.section_bytes[SP_SECTION_COVERS]);
 	if (built && options.index == SP_INDEX_REDUCTION)
 		time_search(&value, graph);
+	else if (built && value.poset.has_closure)
+	{
+		check_answers(&value, graph);
+		options.encoding = value.poset.closure.id;
+	}
+	else
+		options.index = SP_INDEX_REDUCTION;
 	printf("\n");
 	(void) fflush(stdout);
 	test_value_free(&value);
+	return options;
 }
 
 int
 main(int argc, char **argv)
 {
 	uint32_t divisor = argc > 3 ? (uint32_t) strtoul(argv[2], NULL, 10) : 0;
+	SpOptions chosen = {0};
 	TestGraph graph;
 
 	if (divisor == 0 || !make_graph(&graph, argv[1], divisor))
@@ -212,7 +261,10 @@ main(int argc, char **argv)
 		return 2;
 	}
 	for (int i = 3; i < argc; i++)
-		time_build(&graph, sp_options_parse(argv[i], strlen(argv[i])));
+		chosen = time_build(&graph,
+							strcmp(argv[i], "forced") == 0
+								? chosen
+								: sp_options_parse(argv[i], strlen(argv[i])));
 	test_graph_free(&graph);
 	return 0;
 }

@@ -1,6 +1,6 @@
 -- Watching a build from another session
 
-CREATE FUNCTION succposet_list_progress(
+CREATE FUNCTION succposet_progress(
 	OUT pid integer,
 	OUT stage text,
 	OUT done bigint,
@@ -8,10 +8,5 @@ CREATE FUNCTION succposet_list_progress(
 	OUT percent integer)
 	RETURNS SETOF record
 	AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL RESTRICTED ROWS 10;
-COMMENT ON FUNCTION succposet_list_progress() IS
-	'the rows of the view succposet_progress';
-
-CREATE VIEW succposet_progress AS
-	SELECT * FROM succposet_list_progress();
-COMMENT ON VIEW succposet_progress IS 'the stage of each running build, and how far it is';
-GRANT SELECT ON succposet_progress TO PUBLIC;
+COMMENT ON FUNCTION succposet_progress() IS
+	'the stage of each running build, and how far it is';

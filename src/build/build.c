@@ -121,7 +121,7 @@ sp_build(SpBuffer *out, const SpRows *rows, SpOptions options)
 	uint64_t *marked;
 	SpMarks marks;
 
-	sp_progress(SP_STAGE_ORDERING, 0, rows->capacity);
+	sp_progress(SP_STAGE_ORDERING, 0, sp_rows_count(rows));
 	sp_order_from_rows(&order, rows, options);
 	sp_exchange_check(&order);
 	digest = sp_order_digest(&order);

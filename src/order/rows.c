@@ -3,6 +3,8 @@
  */
 #include "order/rows.h"
 
+#include "base/progress.h"
+
 /* Chunks double in size, so that a small group takes little memory. */
 #define FIRST_CHUNK_ROWS 6
 #define MAX_CHUNK_ROWS ((uint64_t) 1 << 18)
@@ -97,6 +99,7 @@ sp_rows_add_chunk(SpRows *rows)
 							: (uint64_t) rows->newest->capacity * 2 + 2;
 
 	sp_check_interrupts();
+	sp_progress(SP_STAGE_COLLECTING, rows->capacity, 0);
 	add_chunk(rows, sp_min(capacity, MAX_CHUNK_ROWS));
 }
 

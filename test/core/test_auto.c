@@ -201,8 +201,7 @@ every_stage_is_reported(void **state)
 		all |= stages_seen;
 		test_value_free(&value);
 	}
-	assert_int_equal(all & ~STAGE(COLLECTING),
-					 sp_mask(SP_STAGES) & ~STAGE(COLLECTING));
+	assert_int_equal(all, sp_mask(SP_STAGES));
 	test_graph_free(&graph);
 }
 

@@ -10,6 +10,7 @@
 #include "utils/memutils.h"
 
 #include "pg/runtime/build.h"
+#include "pg/runtime/progress.h"
 #include "pg/runtime/value.h"
 
 typedef struct State
@@ -89,6 +90,7 @@ succposet_agg_transition(PG_FUNCTION_ARGS)
 {
 	State *state = state_argument(fcinfo);
 	bool has_both = !PG_ARGISNULL(1) && !PG_ARGISNULL(2);
+	uint64 capacity = state->rows.capacity;
 	MemoryContext outer;
 
 	if (unlikely(PG_ARGISNULL(0)))
@@ -119,6 +121,9 @@ succposet_agg_transition(PG_FUNCTION_ARGS)
 		outer = MemoryContextSwitchTo(state->context);
 		succposet_add_edge(&state->rows, &edge);
 	}
+	/* The rows grow when they are full, so that is how many there were. */
+	if (unlikely(state->rows.capacity != capacity))
+		succposet_show_progress(SP_STAGE_COLLECTING, capacity, 0);
 	MemoryContextSwitchTo(outer);
 	PG_RETURN_POINTER(state);
 }

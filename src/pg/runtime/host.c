@@ -176,11 +176,11 @@ sp_check_interrupts(void)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* An aggregate collects its rows before the build has a context. */
+/* Other work uses parts of the builder too, and has no end to report. */
 void
 sp_progress(SpStage stage, uint64_t done, uint64_t total)
 {
-	if (is_building() || (stage == SP_STAGE_COLLECTING && !is_unpacking()))
+	if (is_building())
 		succposet_show_progress(stage, done, total);
 }
 

@@ -110,9 +110,9 @@ add_row(ReturnSetInfo *result, const PgBackendStatus *entry, SpStage stage)
 	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
 }
 
-PG_FUNCTION_INFO_V1(succposet_list_progress);
+PG_FUNCTION_INFO_V1(succposet_progress);
 Datum
-succposet_list_progress(PG_FUNCTION_ARGS)
+succposet_progress(PG_FUNCTION_ARGS)
 {
 	int count = pgstat_fetch_stat_numbackends();
 
