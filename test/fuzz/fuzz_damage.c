@@ -53,6 +53,11 @@ intact_value(const Recipe *recipe)
 	{
 		TestGraph graph = test_specimens[which].graph();
 
+		/* Under index=reduction, chains would repeat the bytes of intervals.
+		 */
+		sp_landmarks_least_nodes =
+			test_options(options).encoding == SP_ENCODING_CHAINS ? 0
+																 : UINT32_MAX;
 		test_value_build(
 			value, &graph, test_specimens[which].type,
 			test_specimen_options(&test_specimens[which], options));
