@@ -1,5 +1,5 @@
 /*
- * Recording rows, checking them for cycles, and storing them at commit.
+ * Recording rows, and storing them at commit.
  *
  * Changes to a bag commute.  So a writer applies its own to the newest version
  * of each group, whatever its snapshot, and needs no retry.
@@ -15,13 +15,12 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "pg/maintain/live/store_cycles.h"
 #include "pg/maintain/live/store_group.h"
+#include "pg/maintain/live/store_space.h"
 #include "pg/maintain/live/store_table.h"
 #include "pg/runtime/build.h"
-#include "pg/runtime/live/recorded.h"
-
-/* The logs that await a check for cycles, in TopTransactionContext. */
-static List *unchecked;
+#include "pg/runtime/live/ledger.h"
 
 static MemoryContext
 begin_work(void)
@@ -64,71 +63,8 @@ sp_live_record(const SpLive *live, SpLiveRow row, int count)
 	options.keep_edges = true;
 	log = succposet_ledger_provide(&group);
 	succposet_log_add(log, live->keys, options, row.parent, row.child, count);
-	if (options.refuse_cycles && count > 0 && !log->awaits_check)
-	{
-		MemoryContext outer = MemoryContextSwitchTo(TopTransactionContext);
-
-		unchecked = lappend(unchecked, log);
-		log->awaits_check = true;
-		MemoryContextSwitchTo(outer);
-	}
-}
-
-static void
-check_log(Relation table, LiveLog *log, Snapshot snapshot)
-{
-	MemoryContext outer = begin_work();
-	LiveRow row = succposet_live_fetch(table, &log->group, snapshot);
-	ErrorContextCallback context;
-	LiveView *view;
-	int first = 0;
-
-	sp_live_push_context(&context, &log->group);
-	view = succposet_view_for_command(&row, log, LIVE_ALL_COMMANDS, NULL);
-	while (first < view->count && view->layers[first].end <= log->checked)
-		first++;
-	sp_live_refuse_cycles(view, first);
-	error_context_stack = context.previous;
-	log->checked = log->count;
-	end_work(outer);
-}
-
-/*
- * Under READ COMMITTED this takes a new snapshot.  The statement's own may
- * have a row that is gone by now, or lack one that the statement has removed.
- */
-void
-sp_live_check_cycles(Oid table)
-{
-	Relation relation;
-	ListCell *cell;
-	int kept = 0;
-
-	if (unchecked == NIL)
-		return;
-	relation = succposet_live_open(table, AccessShareLock);
-	CommandCounterIncrement();
-	PushActiveSnapshot(GetTransactionSnapshot());
-	foreach(cell, unchecked)
-	{
-		LiveLog *log = lfirst(cell);
-
-		if (log->group.table == table && log->checked < log->count &&
-			succposet_live_is_current(&log->group))
-			check_log(relation, log, GetActiveSnapshot());
-	}
-	PopActiveSnapshot();
-	relation_close(relation, NoLock);
-
-	foreach(cell, unchecked)
-	{
-		LiveLog *log = lfirst(cell);
-
-		log->awaits_check = log->group.table != table;
-		if (log->awaits_check)
-			lfirst(list_nth_cell(unchecked, kept++)) = log;
-	}
-	unchecked = list_truncate(unchecked, kept);
+	if (options.refuse_cycles && count > 0)
+		sp_live_await_check(log);
 }
 
 static void
@@ -146,6 +82,7 @@ store_log(Relation table, LiveLog *log)
 				"the key of live hierarchy \"%s\" was altered after its source was written",
 				RelationGetRelationName(table)));
 	sp_live_push_context(&context, &log->group);
+	sp_changes_init(&changes, span.keys);
 	succposet_log_changes(log, &span, span.start, &changes);
 	sp_changes_net(&changes);
 	if (log->fold != NULL)
@@ -179,6 +116,7 @@ store_table(List *logs, int first, int end)
 	if (is_dropped(oid))
 		return;
 	table = sp_live_open_to_write(oid);
+	sp_live_recycle(table);
 	sp_live_lock_table(oid, end - first);
 	for (int i = first; i < end; i++)
 	{
@@ -240,7 +178,7 @@ static void
 at_transaction_event(XactEvent event, void *argument)
 {
 	if (event != XACT_EVENT_PRE_COMMIT && event != XACT_EVENT_PRE_PREPARE)
-		unchecked = NIL;
+		sp_live_forget_checks();
 	else if (succposet_ledger_logs() != NIL)
 		store_ledger();
 }

@@ -12,6 +12,7 @@
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
+#include "pg/maintain/live/store_cycles.h"
 #include "pg/maintain/live/store_table.h"
 
 /* What a row takes besides its small patch, with the rest out of line. */
@@ -41,26 +42,6 @@ typedef struct Write
 	uint64 limit;
 	uint64 missing;
 } Write;
-
-void
-sp_live_refuse_cycles(LiveView *view, int first)
-{
-	SpPoset *poset = succposet_view_open(view);
-	SpOptions options = poset->options;
-
-	/* The builder words the error.  The patches may have mended the base. */
-	options.refuse_cycles = true;
-	if (first == 0 && sp_poset_base(poset)->classes.has_loops)
-		(void) succposet_view_build(view, NULL, options, NULL);
-	for (int i = Max(first, 1); i < view->count; i++)
-	{
-		uint32 element =
-			sp_patched_find_cycle(view->patched, &view->layers[i].patch);
-
-		if (element != SP_NONE)
-			sp_patched_raise_cycle(view->patched, element);
-	}
-}
 
 static void
 make_patch(Write *write)
@@ -199,13 +180,10 @@ read_identity(const LiveRow *row, uint8 identity[SP_IDENTITY_BYTES])
 }
 
 static void
-add_patches(const LiveRow *row, SpChanges *changes)
+add_patches(const LiveRow *row, bool undo, SpChanges *changes)
 {
 	for (int i = LIVE_LARGE; i < LIVE_COLUMNS; i++)
-	{
-		if (row->columns[i] != (Datum) 0)
-			succposet_patch_changes(row->columns[i], changes);
-	}
+		succposet_patch_changes(row->columns[i], undo, changes);
 }
 
 LiveFold *
@@ -219,8 +197,8 @@ sp_live_fold(const LiveRow *row, SpChanges *changes, SpOptions options)
 
 	fold->options = options;
 	read_identity(row, fold->identity);
-	sp_changes_init(&fold->folded, SP_KEY_NONE);
-	add_patches(row, &fold->folded);
+	sp_changes_init(&fold->since, SP_KEY_NONE);
+	add_patches(row, true, &fold->since);
 
 	/* The view should not hold the old base any longer than this. */
 	MemoryContextSwitchTo(work);
@@ -235,7 +213,7 @@ bool
 sp_live_store_fold(Relation table, const LiveGroup *group,
 				   const LiveRow *newest, LiveFold *fold)
 {
-	SpChanges *since = &fold->folded;
+	SpChanges *since = &fold->since;
 	LiveRow start = {.columns[LIVE_BASE] = fold->base};
 	Write write = {table, group, newest, &start, .changes = since,
 				   .options = fold->options};
@@ -247,9 +225,7 @@ sp_live_store_fold(Relation table, const LiveGroup *group,
 	if (memcmp(identity, fold->identity, SP_IDENTITY_BYTES) != 0)
 		return false;
 
-	for (size_t i = 0; i < since->count; i++)
-		since->items[i].count = -since->items[i].count;
-	add_patches(newest, since);
+	add_patches(newest, false, since);
 	sp_changes_net(since);
 	if (since->count == 0)
 		sp_live_write(table, group, newest, start.columns);

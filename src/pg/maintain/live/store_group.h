@@ -13,7 +13,7 @@ typedef struct LiveFold
 	Datum base; /* 0 if no row is left */
 	SpOptions options;
 	uint8 identity[SP_IDENTITY_BYTES]; /* of the version's own base */
-	SpChanges folded;                  /* the rows of its patches */
+	SpChanges since;                   /* so far, the opposite of its patches */
 	uint64 missing;
 } LiveFold;
 
@@ -31,8 +31,5 @@ extern bool sp_live_store_fold(Relation table, const LiveGroup *group,
 /* Locks the group, and applies changes to its newest version. */
 extern void sp_live_store_changes(Relation table, const LiveGroup *group,
 								  SpChanges *changes, SpOptions options);
-
-/* Raises 23514 if a view's layers from "first" on have closed a cycle. */
-extern void sp_live_refuse_cycles(LiveView *view, int first);
 
 #endif

@@ -23,6 +23,7 @@
 #include "utils/syscache.h"
 
 #include "pg/maintain/live/store.h"
+#include "pg/maintain/live/store_space.h"
 #include "pg/maintain/sql.h"
 #include "pg/runtime/live/name.h"
 #include "pg/runtime/live/running.h"
@@ -273,6 +274,8 @@ sp_live_write(Relation table, const LiveGroup *group, const LiveRow *newest,
 {
 	HeapTuple old = newest->tuple;
 
+	if (old != NULL)
+		sp_live_note_garbage(table, newest, columns);
 	if (columns[LIVE_BASE] == (Datum) 0)
 	{
 		if (old == NULL)

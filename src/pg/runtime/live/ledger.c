@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
+#include "utils/resowner.h"
 #include "utils/snapmgr.h"
 
 #define HAS_PARENT 1
@@ -43,6 +44,7 @@ uint64 succposet_ledger_changes;
 static HTAB *logs_by_group;
 static List *logs;
 static SpBuffer undos;
+static Snapshot pinned;
 
 List *
 succposet_ledger_logs(void)
@@ -223,7 +225,6 @@ succposet_log_changes(const LiveLog *log, const LiveSpan *span, uint32 first,
 {
 	uint32 end = span->has_late ? log->count : span->end;
 
-	sp_changes_init(changes, span->keys);
 	for (uint32 i = first; i < end; i++)
 	{
 		const LiveRecord *record = &log->records[i];
@@ -243,6 +244,40 @@ succposet_log_changes(const LiveLog *log, const LiveSpan *span, uint32 first,
 		sp_changes_add(changes, has_parent ? &parent : NULL,
 					   has_child ? &child : NULL, record->count);
 	}
+}
+
+bool
+succposet_log_addition(const LiveLog *log, uint32 position, SpKey *parent,
+					   SpKey *child)
+{
+	const LiveRecord *record = &log->records[position];
+
+	if (record->count <= 0 || record->flags != (HAS_PARENT | HAS_CHILD))
+		return false;
+	*parent = get_key(log, record->keys, record->parent);
+	*child = get_key(log, record->keys, record->child);
+	return true;
+}
+
+static void
+unpin_snapshot(void)
+{
+	if (pinned != NULL)
+		UnregisterSnapshotFromOwner(pinned, TopTransactionResourceOwner);
+	pinned = NULL;
+}
+
+/* A writer's own transaction id holds vacuum back about as far. */
+void
+succposet_ledger_pin_snapshot(void)
+{
+	Snapshot snapshot = GetActiveSnapshot();
+
+	if (pinned != NULL &&
+		TransactionIdPrecedesOrEquals(pinned->xmin, snapshot->xmin))
+		return;
+	unpin_snapshot();
+	pinned = RegisterSnapshotOnOwner(snapshot, TopTransactionResourceOwner);
 }
 
 /* It is followed by the group's key, the records, and their keys' bytes. */
@@ -344,6 +379,7 @@ at_transaction_event(XactEvent event, void *argument)
 {
 	ListCell *cell;
 
+	unpin_snapshot();
 	if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE ||
 		event == XACT_EVENT_PARALLEL_PRE_COMMIT)
 		return;
@@ -353,6 +389,7 @@ at_transaction_event(XactEvent event, void *argument)
 
 		for (int i = 0; i < (int) lengthof(log->memos); i++)
 			succposet_view_release(log->memos[i].view);
+		succposet_view_release(log->stored);
 	}
 	logs_by_group = NULL;
 	logs = NIL;

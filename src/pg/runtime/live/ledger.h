@@ -25,6 +25,7 @@ typedef struct LiveMemo
 	LiveView *view;
 	uint32 start;
 	uint32 valid;
+	bool is_pinned; /* what it has out of line lasts until the commit */
 } LiveMemo;
 
 typedef struct LiveLog
@@ -39,10 +40,12 @@ typedef struct LiveLog
 	uint32 last_late;
 
 	LiveMemo memos[2]; /* for readers of all records, and of fewer */
+	LiveView *stored;  /* of the row that was read last, or NULL */
 
 	/* The writers' own. */
 	uint32 checked; /* how many records are known to close no cycle */
 	bool awaits_check;
+	struct parents_hash *parents; /* of those records, and perhaps more */
 	struct LiveFold *fold;
 } LiveLog;
 
@@ -88,9 +91,16 @@ succposet_span_is_empty(const LiveSpan *span)
 	return span->start == span->end && !span->has_late;
 }
 
-/* Initializes "changes" with the span's records from position "first" on. */
+/* Adds the span's records from position "first" on to "changes". */
 extern void succposet_log_changes(const LiveLog *log, const LiveSpan *span,
 								  uint32 first, SpChanges *changes);
+
+/* A record as a row that is added.  Returns false for any other. */
+extern bool succposet_log_addition(const LiveLog *log, uint32 position,
+								   SpKey *parent, SpKey *child);
+
+/* Keeps what the active snapshot sees from being vacuumed until the commit. */
+extern void succposet_ledger_pin_snapshot(void);
 
 /* To pass the ledger to a parallel worker. */
 extern void succposet_ledger_serialize(SpBuffer *out);

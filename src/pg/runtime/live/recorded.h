@@ -14,4 +14,8 @@ extern LiveView *succposet_view_for_command(const LiveRow *row, LiveLog *log,
 											CommandId command,
 											LiveView *earlier);
 
+/* The same for the stored row alone. */
+extern LiveView *succposet_view_stored(const LiveRow *row, LiveLog *log,
+									   LiveView *earlier);
+
 #endif

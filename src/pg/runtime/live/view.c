@@ -28,6 +28,7 @@ typedef struct Stack
 	int count;
 	LivePiece *pieces[MAX_LAYERS];
 	uint32 ends[MAX_LAYERS];
+	LiveView *stored[MAX_LAYERS];
 	bool hides_refusal;
 } Stack;
 
@@ -161,12 +162,13 @@ succposet_view_release(LiveView *view)
 		return;
 	close_view(view);
 	for (int i = 0; i < view->count; i++)
+	{
 		release_piece(view->layers[i].piece);
+		succposet_view_release(view->layers[i].stored);
+	}
 	for (int i = 0; i < LIVE_COLUMNS; i++)
 		release_piece(view->columns[i]);
 	release_piece(view->flat);
-	if (view->stored != view)
-		succposet_view_release(view->stored);
 	if (view->patched != NULL)
 		deallocate(view->patched);
 	deallocate(view);
@@ -209,9 +211,8 @@ flatten_into(ExpandedObjectHeader *header, void *result, Size size)
 
 static const ExpandedObjectMethods methods = {flat_size, flatten_into};
 
-/* "stored" is NULL for the view of a row. */
 static LiveView *
-make_view(const Stack *stack, LiveView *stored)
+make_view(const Stack *stack)
 {
 	Size size = offsetof(LiveView, layers) + stack->count * sizeof(LiveLayer);
 	LiveView *view = memset(allocate(size), 0, size);
@@ -219,13 +220,16 @@ make_view(const Stack *stack, LiveView *stored)
 	EOH_init_header(&view->header, &methods, view_context);
 	view->references = 1;
 	view->serial = succposet_cache_serial();
-	view->stored = stored != NULL ? succposet_view_retain(stored) : view;
+	view->stored = view;
 	view->hides_refusal = stack->hides_refusal;
 	view->count = stack->count;
 	for (int i = 0; i < stack->count; i++)
 	{
 		view->layers[i].piece = retain_piece(stack->pieces[i]);
 		view->layers[i].end = stack->ends[i];
+		if (stack->stored[i] != NULL)
+			view->stored = view->layers[i].stored =
+				succposet_view_retain(stack->stored[i]);
 	}
 	at_end_of_context(&view->first_reference, release_view, view);
 	if (stack->count > 1)
@@ -242,15 +246,17 @@ stack_of(const LiveView *view, int count)
 	{
 		stack.pieces[i] = view->layers[i].piece;
 		stack.ends[i] = view->layers[i].end;
+		stack.stored[i] = view->layers[i].stored;
 	}
 	return stack;
 }
 
 static void
-add_layer(Stack *stack, LivePiece *piece, uint32 end)
+add_layer(Stack *stack, LivePiece *piece, LiveView *stored, uint32 end)
 {
 	Assert(stack->count < MAX_LAYERS);
 	stack->pieces[stack->count] = piece;
+	stack->stored[stack->count] = stored;
 	stack->ends[stack->count++] = end;
 }
 
@@ -474,8 +480,8 @@ succposet_view_of_nothing(void)
 	{
 		Stack stack = {0};
 
-		add_layer(&stack, piece_of_build((Datum) 0, (SpOptions){0}), 0);
-		nothing = succposet_view_retain(make_view(&stack, NULL));
+		add_layer(&stack, piece_of_build((Datum) 0, (SpOptions){0}), NULL, 0);
+		nothing = succposet_view_retain(make_view(&stack));
 	}
 	return nothing;
 }
@@ -485,8 +491,9 @@ succposet_view_afresh(SpOptions options, uint32 start)
 {
 	Stack stack = {0};
 
-	add_layer(&stack, piece_of_build((Datum) 0, options), start);
-	return make_view(&stack, succposet_view_of_nothing());
+	add_layer(&stack, piece_of_build((Datum) 0, options),
+			  succposet_view_of_nothing(), start);
+	return make_view(&stack);
 }
 
 LiveView *
@@ -494,7 +501,7 @@ succposet_view_cut(LiveView *view, int count)
 {
 	Stack stack = stack_of(view, count);
 
-	return count == view->count ? view : make_view(&stack, view->stored);
+	return count == view->count ? view : make_view(&stack);
 }
 
 LiveView *
@@ -502,13 +509,13 @@ succposet_view_push(LiveView *view, const SpBuffer *patch)
 {
 	Stack stack = stack_of(view, view->count);
 
-	add_layer(&stack, piece_of_buffer(patch), 0);
-	return make_view(&stack, view->stored);
+	add_layer(&stack, piece_of_buffer(patch), view->stored, 0);
+	return make_view(&stack);
 }
 
 /* Recorded rows' patches merge as they pile up, as a counter's digits carry. */
 static Stack
-stack_with_patch(LiveView *view, SpBuffer patch, uint32 end)
+stack_with_patch(LiveView *view, SpBuffer patch, LiveView *stored, uint32 end)
 {
 	Stack stack = stack_of(view, view->count);
 
@@ -527,13 +534,13 @@ stack_with_patch(LiveView *view, SpBuffer patch, uint32 end)
 		patch = merged;
 		stack.count--;
 	}
-	add_layer(&stack, piece_of_buffer(&patch), end);
+	add_layer(&stack, piece_of_buffer(&patch), stored, end);
 	sp_buffer_free(&patch);
 	return stack;
 }
 
 static Stack
-changed_stack(LiveView *view, SpChanges *changes, uint32 end)
+changed_stack(LiveView *view, SpChanges *changes, LiveView *stored, uint32 end)
 {
 	SpPatched spare;
 	SpPatched *patched = succposet_view_patched(view, &spare);
@@ -542,32 +549,38 @@ changed_stack(LiveView *view, SpChanges *changes, uint32 end)
 	SpBuffer patch = {0};
 
 	if (sp_patch_make(&patch, patched, changes, NULL))
-		return stack_with_patch(view, patch, end);
+		return stack_with_patch(view, patch, stored, end);
 	options.refuse_cycles = false;
 	add_layer(&stack,
 			  piece_of_build(succposet_view_build(view, changes, options, NULL),
 							 options),
-			  end);
+			  stored, end);
 	return stack;
 }
 
 LiveView *
-succposet_view_change(LiveView *view, SpChanges *changes, uint32 end)
+succposet_view_change(LiveView *view, SpChanges *changes, LiveView *stored, uint32 end)
 {
-	Stack stack = changed_stack(view, changes, end);
+	Stack stack = changed_stack(view, changes, stored, end);
 
-	return make_view(&stack, view->stored);
+	return make_view(&stack);
 }
 
 void
-succposet_patch_changes(Datum patch, SpChanges *changes)
+succposet_patch_changes(Datum patch, bool undo, SpChanges *changes)
 {
-	struct varlena *bytes = PG_DETOAST_DATUM_PACKED(patch);
+	size_t first = changes->count;
+	struct varlena *bytes;
 	SpPatch opened;
 
+	if (patch == (Datum) 0)
+		return;
+	bytes = PG_DETOAST_DATUM_PACKED(patch);
 	sp_patch_open_flat(&opened, (uint8 *) VARDATA_ANY(bytes),
 					   VARSIZE_ANY_EXHDR(bytes));
 	sp_patch_changes(&opened, changes);
+	for (size_t i = first; undo && i < changes->count; i++)
+		changes->items[i].count = -changes->items[i].count;
 }
 
 static LiveView *
@@ -579,13 +592,10 @@ rebind(LiveView *unbound, const LiveRow *row)
 
 	sp_changes_init(&changes, SP_KEY_NONE);
 	for (int i = LIVE_LARGE; i < LIVE_COLUMNS; i++)
-	{
-		if (row->columns[i] != (Datum) 0)
-			succposet_patch_changes(row->columns[i], &changes);
-	}
-	stack = changed_stack(succposet_view_cut(unbound, 1), &changes, 0);
+		succposet_patch_changes(row->columns[i], false, &changes);
+	stack = changed_stack(succposet_view_cut(unbound, 1), &changes, NULL, 0);
 	sp_changes_free(&changes);
-	view = make_view(&stack, NULL);
+	view = make_view(&stack);
 	view->is_rebound = true;
 	return view;
 }
@@ -604,9 +614,9 @@ succposet_view_of_row(const LiveRow *row)
 		if (row->columns[i] == (Datum) 0)
 			continue;
 		columns[i] = piece_of_datum(row->columns[i]);
-		add_layer(&stack, columns[i], 0);
+		add_layer(&stack, columns[i], NULL, 0);
 	}
-	view = make_view(&stack, NULL);
+	view = make_view(&stack);
 	if (!try_to_open(view))
 		view = rebind(view, row);
 	view->xmin = row->xmin;
@@ -636,6 +646,30 @@ succposet_view_is_of(const LiveView *view, const LiveRow *row)
 	{
 		if (!is_column(view->stored->columns[i], row->columns[i]))
 			return false;
+	}
+	return true;
+}
+
+static Datum
+column_of(const LiveView *view, int column)
+{
+	const LivePiece *piece = view->columns[column];
+
+	return piece != NULL ? PointerGetDatum(piece->bytes) : (Datum) 0;
+}
+
+bool
+succposet_view_difference(const LiveView *from, const LiveView *to,
+						  SpChanges *changes)
+{
+	if (!is_column(from->columns[LIVE_BASE], column_of(to, LIVE_BASE)))
+		return false;
+	for (int i = LIVE_LARGE; i < LIVE_COLUMNS; i++)
+	{
+		if (is_column(from->columns[i], column_of(to, i)))
+			continue;
+		succposet_patch_changes(column_of(from, i), true, changes);
+		succposet_patch_changes(column_of(to, i), false, changes);
 	}
 	return true;
 }

@@ -28,6 +28,9 @@ typedef struct LiveLayer
 	/* How many recorded rows it and the layers under it hold; 0 if stored. */
 	uint32 end;
 
+	/* The view of the stored row that they go on; NULL in that view itself. */
+	struct LiveView *stored;
+
 	/* For a piece that is out of line, while the view is open. */
 	CacheEntry *entry;
 	uint64 entry_serial;
@@ -46,7 +49,7 @@ typedef struct LiveView
 	uint64 serial;
 	LivePiece *flat; /* the whole value, once it was asked for */
 
-	/* The view of the stored row that this one started from, perhaps itself. */
+	/* That of the top layer, or this view itself.  Only that has the next two. */
 	struct LiveView *stored;
 	TransactionId xmin;
 	LivePiece *columns[LIVE_COLUMNS];
@@ -74,6 +77,14 @@ extern LiveView *succposet_view_of_row(const LiveRow *row);
 /* Did a view start from this version of the row? */
 extern bool succposet_view_is_of(const LiveView *view, const LiveRow *row);
 
+/*
+ * Adds to "changes" what leads from the row of one stored view to another's.
+ * Returns false unless they have one base.  Time: that of the patches that
+ * differ.
+ */
+extern bool succposet_view_difference(const LiveView *from, const LiveView *to,
+									  SpChanges *changes);
+
 /* An empty base for recorded rows from position "start" on. */
 extern LiveView *succposet_view_afresh(SpOptions options, uint32 start);
 
@@ -84,11 +95,11 @@ extern LiveView *succposet_view_cut(LiveView *view, int count);
 extern LiveView *succposet_view_push(LiveView *view, const SpBuffer *patch);
 
 /*
- * With changes, which reach to position "end" of the recorded rows.  Cycles
- * are let through.  Amortized time: the changes', times a logarithm.
+ * With changes, after which it is "stored" and the recorded rows up to "end".
+ * Cycles are let through.  Amortized time: the changes', times a logarithm.
  */
 extern LiveView *succposet_view_change(LiveView *view, SpChanges *changes,
-									   uint32 end);
+									   LiveView *stored, uint32 end);
 
 /* Opens a view even if it has no patch.  It lasts like succposet_open()'s. */
 extern SpPatched *succposet_view_patched(LiveView *view, SpPatched *spare);
@@ -105,8 +116,9 @@ extern Datum succposet_finish_live_build(MemoryContext outer,
 										 const SpRows *rows,
 										 SpOptions options);
 
-/* Adds the rows of a column's patch to "changes". */
-extern void succposet_patch_changes(Datum patch, SpChanges *changes);
+/* Adds the rows of a column's patch, or none, to "changes", or their opposites. */
+extern void succposet_patch_changes(Datum patch, bool undo,
+									SpChanges *changes);
 
 /* A stored value that equals the view, and lasts as long. */
 extern Datum succposet_view_flatten(LiveView *view);
