@@ -235,6 +235,7 @@ keeps_a_row(Maker *maker, uint32_t element)
 {
 	SpPoset *poset = &maker->work.poset;
 	SpVector *others = &maker->scratch;
+	uint32_t child = maker->change.child;
 
 	others->count = 0;
 	sp_element_neighbours(poset, element, SP_UP, others);
@@ -244,13 +245,9 @@ keeps_a_row(Maker *maker, uint32_t element)
 	if (sp_row_count(poset, SP_NONE, element) > 0 &&
 		outlasts(maker, SP_NONE, element))
 		return true;
-	others->count = 0;
-	sp_element_neighbours(poset, element, SP_DOWN, others);
-	maker->budget -= (int64_t) others->count / 16;
-	for (size_t i = 0; i < others->count; i++)
-		if (outlasts(maker, element, others->items[i]))
-			return true;
-	return false;
+	return (sp_row_count(poset, element, child) > 0 &&
+			outlasts(maker, element, child)) ||
+		   sp_patched_has_other_child(&maker->work, element, child);
 }
 
 /* Adds an element's changed rows to the draft.  Does it come or go? */

@@ -28,6 +28,10 @@ extern void sp_patched_neighbours(SpPoset *poset, uint32_t element,
 extern uint32_t sp_patched_row_count(SpPoset *poset, uint32_t parent,
 									 uint32_t child);
 
+/* Has an element a child other than that one?  Seldom looks at them all. */
+extern bool sp_patched_has_other_child(SpPatched *patched, uint32_t element,
+									   uint32_t child);
+
 /* patched_sets.c: the closure as an encoding, and the overlay's "cycles". */
 extern const SpEncoding sp_patched_encoding;
 extern void sp_patched_cycles(SpPoset *poset, const SpVector *runs,
@@ -38,7 +42,7 @@ extern uint64_t sp_patched_steps_per_row(const SpPoset *poset);
 
 /*
  * Replaces "bounds" by all that some elements reach, themselves included.
- * Returns false if that takes a walk through more than "most" elements.
+ * Returns false if that takes longer than a walk through "most" elements.
  */
 extern bool sp_patched_reach(SpPatched *patched, const uint32_t *elements,
 							 size_t count, SpDirection direction,

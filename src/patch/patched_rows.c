@@ -5,6 +5,7 @@
 #include "patch/bounds.h"
 #include "patch/patched.h"
 #include "value/element_rows.h"
+#include "value/runs.h"
 
 static int64_t
 base_count(SpPoset *base, uint32_t parent, uint32_t child)
@@ -117,6 +118,65 @@ sp_patched_neighbours(SpPoset *poset, uint32_t element, SpDirection direction,
 	sp_buffer_free(&gathered);
 	sp_vector_free(&counts);
 	sp_vector_free(&gone);
+}
+
+/* Removals tend to go in order, so this starts anywhere among the covers. */
+static bool
+has_other_cover(SpPatched *patched, uint32_t element, uint32_t child)
+{
+	SpPoset *base = patched->base;
+	const SpLists *lists = &base->covers.lists;
+	SpSpan span = sp_lists_span(lists, &base->reader, element, SP_DOWN);
+	uint32_t count = span.end - span.first;
+	uint32_t start = sp_hash_reduce(patched->state, count);
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		uint32_t other = sp_lists_item(
+			lists, &base->reader, span.first + (start + i) % count, SP_DOWN);
+
+		sp_poll(i + 1);
+		if (other != child &&
+			sp_patched_row_count(&patched->poset, element, other) > 0)
+			return true;
+	}
+	return false;
+}
+
+bool
+sp_patched_has_other_child(SpPatched *patched, uint32_t element,
+						   uint32_t child)
+{
+	SpVector children = {0};
+	bool has;
+
+	if (element < patched->base->nodes && sp_poset_has_lists(patched->base) &&
+		has_other_cover(patched, element, child))
+		return true;
+	for (uint32_t i = patched->count; i-- > 0;)
+	{
+		SpLink link = SP_FIRST_LINK;
+		SpEntry entry;
+
+		if (!sp_layer_lookup(patched->patches[i], element, &entry))
+			continue;
+		for (uint64_t step = 1;
+			 sp_links_next(patched->patches[i],
+						   &entry.parts[SP_PART_ROWS + SP_DOWN], &link);
+			 step++)
+		{
+			sp_poll(step);
+			if (link.count > 0 && link.other != child &&
+				link.other != SP_NONE &&
+				sp_patched_row_count(&patched->poset, element, link.other) > 0)
+				return true;
+		}
+	}
+	sp_patched_neighbours(&patched->poset, element, SP_DOWN, &children);
+	has = children.count > 1 ||
+		  (children.count == 1 && children.items[0] != child);
+	sp_vector_free(&children);
+	return has;
 }
 
 uint32_t

@@ -19,9 +19,10 @@
 /* A step through the hull costs as much as this many entries of a scan. */
 #define HULL_STEP_COST 2
 
-/* A step of a walk takes as long as so many nodes of a row of the base. */
+/* A step of a walk takes as long as so many nodes of a row, or runs. */
 #define NODES_PER_STEP 64
 #define LEAST_STEPS 64
+#define RUNS_PER_STEP 8
 
 typedef struct Sweep
 {
@@ -269,18 +270,44 @@ walk(SpPoset *poset, const SpVector *starts, SpDirection direction,
 	return within;
 }
 
+/* Appends the first and the last number of each run. */
 static void
-add_bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
-			  SpVector *bounds)
+add_runs_of(SpPatched *patched, uint32_t element, SpDirection direction,
+			SpVector *runs)
 {
-	SpVector one = {0};
+	SpVector bounds = {0};
 
-	if (sp_bounds_have(bounds, element))
-		return;
-	sp_check_interrupts();
-	bounds_of(patched, element, direction, &one);
-	sp_bounds_combine(bounds, &one, SP_SET_OR);
-	sp_vector_free(&one);
+	bounds_of(patched, element, direction, &bounds);
+	for (size_t i = 0; i < bounds.count; i++)
+		sp_vector_add(runs, bounds.items[i] - i % 2);
+	sp_vector_free(&bounds);
+}
+
+/* Adds to "bounds" what some elements reach.  Gives up past "most" runs. */
+static bool
+unite(SpPatched *patched, const SpVector *elements, SpDirection direction,
+	  uint64_t most, SpVector *bounds)
+{
+	SpVector runs = {0};
+	uint64_t read = 0;
+
+	for (size_t i = 0; i < elements->count && read <= most; i++)
+	{
+		sp_check_interrupts();
+		if (!sp_bounds_have(bounds, elements->items[i]))
+			add_runs_of(patched, elements->items[i], direction, &runs);
+
+		/* A few runs wait, or each would cost a pass over a large set. */
+		if (i + 1 == elements->count || 4 * runs.count >= bounds->count)
+		{
+			read += runs.count / 2;
+			sp_bounds_from_runs(&runs);
+			sp_bounds_combine(bounds, &runs, SP_SET_OR);
+			runs.count = 0;
+		}
+	}
+	sp_vector_free(&runs);
+	return read <= most;
 }
 
 uint64_t
@@ -297,28 +324,25 @@ sp_patched_reach(SpPatched *patched, const uint32_t *elements, size_t count,
 				 SpDirection direction, uint64_t most, SpVector *bounds)
 {
 	uint64_t per_row = sp_patched_steps_per_row(&patched->poset);
+	uint64_t most_runs =
+		sp_min(most, UINT64_MAX / RUNS_PER_STEP) * RUNS_PER_STEP;
+	SpVector at_hand = {0};
 	SpVector rest = {0};
 	bool within;
 
 	bounds->count = 0;
 	for (size_t i = 0; i < count; i++)
-		if (is_at_hand(patched, elements[i], direction))
-			add_bounds_of(patched, elements[i], direction, bounds);
-		else
-			sp_vector_add(&rest, elements[i]);
-	if (rest.count == 0)
-		return true;
-
-	if (per_row > most / rest.count)
+		sp_vector_add(is_at_hand(patched, elements[i], direction) ? &at_hand
+																  : &rest,
+					  elements[i]);
+	within = unite(patched, &at_hand, direction, most_runs, bounds);
+	if (within && rest.count > 0 && per_row >= most / rest.count)
 		within = walk(&patched->poset, &rest, direction, most, bounds);
-	else
-	{
-		within = true;
-		if (!walk(&patched->poset, &rest, direction, per_row * rest.count,
-				  bounds))
-			for (size_t i = 0; i < rest.count; i++)
-				add_bounds_of(patched, rest.items[i], direction, bounds);
-	}
+	else if (within && rest.count > 0)
+		within = walk(&patched->poset, &rest, direction, per_row * rest.count,
+					  bounds) ||
+				 unite(patched, &rest, direction, most_runs, bounds);
+	sp_vector_free(&at_hand);
 	sp_vector_free(&rest);
 	return within;
 }
@@ -328,15 +352,11 @@ patched_runs(const SpRelation *closure, SpReader *reader, uint32_t node,
 			 SpDirection direction, SpVector *runs)
 {
 	SpPatched *patched = sp_patched_of_closure(closure);
-	SpVector bounds = {0};
 
 	(void) reader;
 	if (!is_at_hand(patched, node, direction))
 		return false;
-	bounds_of(patched, node, direction, &bounds);
-	for (size_t i = 0; i < bounds.count; i++)
-		sp_vector_add(runs, bounds.items[i] - i % 2);
-	sp_vector_free(&bounds);
+	add_runs_of(patched, node, direction, runs);
 	return true;
 }
 

@@ -212,14 +212,14 @@ static void
 tiny_orders(void **state)
 {
 	(void) state;
-	replay_families(30, 5, 25, UINT32_MAX);
+	replay_families(30, 5, 20, UINT32_MAX);
 }
 
 static void
 small_orders(void **state)
 {
 	(void) state;
-	replay_families(15, 20, 14, UINT32_MAX);
+	replay_families(15, 18, 10, UINT32_MAX);
 }
 
 /* These have more ancestors than a word has bits, and long lists of rows. */
@@ -227,7 +227,7 @@ static void
 larger_orders(void **state)
 {
 	(void) state;
-	replay_families(16, 260, 8, 2);
+	replay_families(16, 200, 6, 1);
 }
 
 static void

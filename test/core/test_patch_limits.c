@@ -169,6 +169,42 @@ a_patch_grows_with_the_rows_not_the_pairs(void **state)
 	test_graph_free(&graph);
 }
 
+static uint64_t
+reads_of_removal(TestStack *stack, TestGraph *graph, uint32_t leaf)
+{
+	SpChanges changes;
+
+	sp_changes_init(&changes, SP_KEY_INTEGER);
+	test_change(&changes, graph, 0, leaf, -1);
+	test_count_reads(&stack->base.reader);
+	test_stack_write(stack, &changes);
+	test_stop_counting(&stack->base.reader);
+	test_stack_settle(stack, 4);
+	return test_reads;
+}
+
+/* The root has no row of its own, so only its children keep it in the value.
+ */
+static void
+a_removal_does_not_list_the_siblings(void **state)
+{
+	TestGraph graph = {0};
+	TestStack stack;
+	SpRows rows;
+
+	(void) state;
+	for (uint32_t v = 1; v < VERTICES; v++)
+		test_graph_add(&graph, 0, v);
+	test_rows(&rows, &graph, SP_KEY_INTEGER);
+	test_stack_build(&stack, &rows, (SpOptions){0});
+	for (uint32_t leaf = 1; leaf <= 50; leaf++)
+		assert_in_range(reads_of_removal(&stack, &graph, leaf), 1, 1000);
+	assert_int_not_equal(sp_poset_find_number(&stack.patched.poset, 0),
+						 SP_NONE);
+	test_stack_free(&stack);
+	test_graph_free(&graph);
+}
+
 /* Each row puts a key above all before it, which makes the work quadratic. */
 static void
 a_costly_change_calls_for_a_build(void **state)
@@ -316,6 +352,7 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_test_takes_two_searches_in_a_patch),
 		cmocka_unit_test(a_patch_grows_with_the_rows_not_the_pairs),
+		cmocka_unit_test(a_removal_does_not_list_the_siblings),
 		cmocka_unit_test(a_costly_change_calls_for_a_build),
 		cmocka_unit_test(a_patch_fits_only_where_it_was_made),
 		cmocka_unit_test(a_cycle_gets_the_error_of_a_build),
