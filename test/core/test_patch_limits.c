@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "patch_checks.h"
+#include "stored.h"
 #include "value/by_key.h"
 
 #define VERTICES 20000
