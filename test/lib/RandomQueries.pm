@@ -130,6 +130,16 @@ sub on_b
 	  . condition(filter('b'), 'b', 'b');
 }
 
+# The same, with nothing to keep an index from it.
+sub plainly_on_b
+{
+	choose_value() while $tenant !~ /^\d$/ || $first ne 'a';
+	return 'b WHERE ' . pick(either_way(start(), 'b.k'), precedes('(SELECT $1)', 'b.k'),
+		with_array('b.k', start_array()), with_array(start(), 'b.tags'));
+}
+
+sub page { return pick('', ' DESC') . ' LIMIT ' . pick(1, 2, 5, '(SELECT 3)', '2 OFFSET 2') }
+
 my %shapes = (
 	'a filter' => sub { 'SELECT b.id FROM ' . on_b() },
 	'a filter under a joined value' => sub { "SELECT a.id FROM $first WHERE " . on_a() },
@@ -138,6 +148,17 @@ my %shapes = (
 		  . pick('b.id', 'b.id DESC', 'b.k, b.id', 'b.k DESC, b.id', 'b.n, b.id')
 		  . ' LIMIT ' . pick(1, 5, '5 OFFSET 3');
 	},
+	'a first page' => sub { 'SELECT b.id, b.n FROM ' . plainly_on_b() . ' ORDER BY b.id' . page() },
+	'a first page under a joined value' => sub {
+		($value, $tenant) = ('s.p', 's.tenant');
+		'SELECT b.id FROM b, stored s WHERE s.tenant ' . pick('= 1', '= 2', '% 1 = 0') . ' AND '
+		  . either_way(start(), 'b.k') . ' ORDER BY b.id' . page();
+	},
+	'a page for each row' => sub {
+		"SELECT a.id, ARRAY(SELECT b.id FROM b WHERE " . link_test() . ' ORDER BY b.id' . page() . ") FROM $first";
+	},
+	'a count' => sub { 'SELECT count(*), sum(b.n) FROM ' . plainly_on_b() },
+	'a sum' => sub { 'SELECT b.n, sum(b.id) FROM ' . plainly_on_b() . ' GROUP BY b.n' },
 	'keys alone' => sub { 'SELECT b.k FROM ' . on_b() },
 	'an extreme' => sub { 'SELECT ' . pick('min(b.id)', 'max(b.id), count(*)') . ' FROM ' . on_b() },
 	'a union' => sub {

@@ -102,7 +102,7 @@ sub create_rows
 	  for $partitioned ? (0, 1) : ();
 	$db->do("INSERT INTO $table VALUES " . join ', ', @rows);
 	$db->do("CREATE INDEX ON $table $_")
-	  for grep { chance($_ eq '(k)' ? 0.75 : 0.4) }
+	  for grep { chance(/^\((k|id)\)|gin/ ? 0.75 : 0.4) }
 	  ('(k)', '(j DESC)', '(id)', '(tenant, k)', '(k, n)', 'USING gin (tags)');
 	return;
 }

@@ -47,6 +47,15 @@ my %plans = (
 	'a join on precedence and equality' => qr/Precedence Cond: .*\n *Hash Cond/,
 	'a join on precedence in a live hierarchy' => qr/Precedence Cond: .*(succposet_of|succposet_live)/,
 	'a semi-join through an index' => qr/succposet table/,
+	'a GIN condition' => qr/Index Cond: .*&&.*succposet_/,
+	'a GIN condition in a live hierarchy' => qr/Index Cond: .*&&.*succposet_order/,
+	'a choice in a live hierarchy' => qr/Ways: .*\n.*\n *Index Cond: .*succposet_order/,
+	'a choice in a parallel plan' => qr/Parallel Custom Scan \(succposet choice/,
+	'a choice that lists' => qr/Times Listed/,
+	'a choice that tests' => qr/Times Tested/,
+	'a choice that walks' => qr/Times Walked/,
+	'a walk that is given up' => qr/Walks Given Up/,
+	'an order kept through a join' => qr/succposet order.*\n.*Sort .*never executed/,
 	'a parallel plan' => qr/Gather/,
 	'partitions' => qr/Append/,
 	'a generic plan' => qr/succposet_\w+\([^\n]*\$[12]\b/);
@@ -56,6 +65,9 @@ sub random_settings
 {
 	return join '', map { "SET LOCAL $_; " } (map { "$_ = off" } grep { chance(0.15) } @switches),
 	  'plan_cache_mode = ' . pick(qw(force_generic_plan force_custom_plan)),
+
+	  # The tables are small, so listing keys must often be cheap to be chosen.
+	  (chance(0.5) ? ('cpu_operator_cost = 0.0002', 'random_page_cost = 1') : ()),
 	  (chance(0.3) ? 'work_mem = 64' : ()),
 	  (chance(0.2) ? map { "enable_partitionwise_$_ = on" } qw(join aggregate) : ()),
 	  (chance(0.15)
@@ -79,6 +91,13 @@ sub by_statement
 	{
 		my $plan = join "\n", rows("EXPLAIN (COSTS OFF) $call");
 
+		# A choice says what it did only once it has run.
+		if ($plan =~ /succposet choice/)
+		{
+			$db->do('SAVEPOINT explained');
+			$plan .= join "\n", '', rows("EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF) $call");
+			$db->do('ROLLBACK TO explained');
+		}
 		$reached{$_}++ for grep { $plan =~ $plans{$_} } keys %plans;
 	}
 	return rows($call) if $query !~ /^MERGE/;
@@ -101,6 +120,8 @@ sub by_cursor
 
 	my @again = reverse rows('FETCH BACKWARD ALL FROM c');
 
+	# Read from its end, a btree gives rows with equal keys in another order.
+	@$_ = sort @$_ for \@some, \@again;
 	return 'the cursor gave other rows backward' if "@some" ne "@again";
 	return rows('FETCH ALL FROM c');
 }
