@@ -12,12 +12,14 @@ SET plan_cache_mode = force_generic_plan;
 -- Key k has the children 4k - 2 to 4k + 1.  Under 1 are all 8000 keys, under 2
 -- about half, under 30 are 341, under 400 are 21, and 7000 is a leaf.
 CREATE TABLE edge AS SELECT (k + 2) / 4 AS parent, k AS child FROM generate_series(2, 8000) AS k;
-CREATE INDEX ON edge (parent);
 CREATE TABLE stored AS SELECT succposet_agg(parent, child) AS p FROM edge;
-CREATE FUNCTION under(top int) RETURNS SETOF int STABLE LANGUAGE sql AS $$
-	WITH RECURSIVE walk (k) AS (
-		SELECT top WHERE top BETWEEN 1 AND 8000 UNION SELECT child FROM walk JOIN edge ON parent = k)
-	TABLE walk $$;
+CREATE TABLE closure AS
+WITH RECURSIVE walk (top, k) AS (
+	SELECT k, k FROM unnest('{1, 2, 30, 78, 100, 400, 5000, 5001, 7000}'::int[]) AS k
+	UNION SELECT top, child FROM walk JOIN edge ON parent = k)
+TABLE walk;
+CREATE INDEX ON closure (top);
+CREATE FUNCTION under(int) RETURNS SETOF int STABLE LANGUAGE sql AS 'SELECT k FROM closure WHERE top = $1';
 
 -- The newest 2000 issues are all of team 5000, which is under 5 and 78.
 CREATE TABLE issue AS
@@ -28,11 +30,13 @@ ALTER TABLE issue ADD PRIMARY KEY (id);
 CREATE INDEX ON issue (team);
 CREATE INDEX ON issue (author);
 CREATE TABLE ticket AS SELECT k * 601 AS issue_id FROM generate_series(1, 30) AS k;
-VACUUM ANALYZE edge, stored, issue, ticket;
+VACUUM ANALYZE closure, stored, issue, ticket;
 
 -- Runs a query in which $1 is the start and TEST the test of "team".  Says what
--- its scans did, and whether the rows are right.
-CREATE FUNCTION run(query text, start int, test text DEFAULT '(TABLE stored) @< ARRAY[$1, team]')
+-- its scans did, and whether the rows are right.  A walk that is given up after a
+-- few rows depends on fine points of the costs, so those are shown on request.
+CREATE FUNCTION run(query text, start int, test text DEFAULT '(TABLE stored) @< ARRAY[$1, team]',
+	given_up boolean DEFAULT false)
 RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
 	gather text := format('SELECT ARRAY(SELECT r::text FROM (%s) AS r %s)', query,
@@ -51,7 +55,7 @@ BEGIN
 		 FROM (SELECT label, sum((node ->> label)::int) AS total
 			   FROM jsonb_path_query(plan, 'strict $.** ? (exists (@.Ways))') AS node,
 					unnest('{Times Listed, Times Tested, Times Walked, Walks Given Up}'::text[]) AS label
-			   GROUP BY 1) AS counts WHERE total > 0),
+			   GROUP BY 1) AS counts WHERE total > 0 AND (given_up OR label ~ 'Times')),
 		CASE WHEN plan @? 'strict $.** ? (@."Custom Plan Provider" == "succposet order").Plans[0]."Actual Loops" ? (@ == 0)'
 			THEN 'order kept' END,
 		CASE WHEN ours IS DISTINCT FROM theirs THEN 'WRONG' END);
@@ -76,7 +80,7 @@ SELECT k, run('SELECT title FROM issue WHERE id BETWEEN 21500 AND 22100 AND TEST
 
 -- A first page.  From the newest issue, a walk finds nothing for 2 or 100 at first.
 SELECT k, run('SELECT id, title FROM issue WHERE TEST ORDER BY id LIMIT 20', k) FROM start;
-SELECT k, run('SELECT id, title FROM issue WHERE TEST ORDER BY id DESC LIMIT 20', k)
+SELECT k, run('SELECT id, title FROM issue WHERE TEST ORDER BY id DESC LIMIT 20', k, given_up => true)
 FROM unnest('{1, 2, 100, 78}'::int[]) AS k;
 SELECT query, k, run(query, k)
 FROM (VALUES
@@ -89,6 +93,7 @@ FROM (VALUES
 	('SELECT id, count(*) FROM issue WHERE TEST GROUP BY id ORDER BY id LIMIT 3'),
 	('SELECT id FROM issue WHERE TEST ORDER BY id LIMIT 3 FOR UPDATE'),
 	('SELECT issue FROM issue WHERE TEST AND now() > ''2000-01-01'' ORDER BY id LIMIT 3'),
+	('SELECT title FROM issue WHERE TEST AND now() > ''2000-01-01'' ORDER BY id LIMIT 3'),
 	('SELECT min(id) FROM issue WHERE TEST'),
 	('SELECT EXISTS (SELECT FROM issue WHERE TEST)')) AS v (query), unnest('{1, 7000}'::int[]) AS k;
 
@@ -168,7 +173,7 @@ COMMIT;
 -- One policy and one plan serve both users, and no hidden row reaches their functions.
 CREATE ROLE regress_choice;
 GRANT USAGE ON SCHEMA choice TO regress_choice;
-GRANT SELECT ON stored, issue, edge TO regress_choice;
+GRANT SELECT ON stored, issue, closure TO regress_choice;
 ALTER TABLE issue ENABLE ROW LEVEL SECURITY;
 CREATE POLICY subtree ON issue USING ((TABLE stored) @< ARRAY[current_setting('app.top')::int, team]);
 CREATE FUNCTION checked(team int) RETURNS boolean COST 0.01 LANGUAGE plpgsql AS $$

@@ -18,7 +18,7 @@
  *	choice_work.c  says what each way will cost
  *	choice_path.c  offers the scan to the planner
  *	choice_join.c  keeps its order through a join with one row
- *	choice_plan.c  makes its plan
+ *	choice_plan.c  makes its path and its plan
  *	choice_count.c counts the keys
  *	choice_scan.c  runs it
  */

@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-#include "access/sysattr.h"
-#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -14,42 +12,14 @@
 #include "optimizer/paths.h"
 #include "optimizer/tlist.h"
 
-#include "pg/planner/choice_goal.h"
+#include "pg/planner/choice_offer.h"
 #include "pg/planner/runs.h"
 #include "pg/runtime/settings.h"
 
 /* A choice costs at most this share of what it replaces, so that it wins. */
 #define DISCOUNT 0.98
 
-/* A table, with the columns of some others at hand as parameters. */
-typedef struct Offer
-{
-	PlannerInfo *root;
-	RelOptInfo *table;
-	Relids outer;
-	List *listing; /* the paths that list keys */
-	List *testing; /* the server's own */
-	PathTarget *columns;
-	ScanGoal goal; /* all zero if there is none */
-
-	/* Set from the scan of all rows, in any order. */
-	Cost startup_cost;
-	Cost total_cost;
-	bool is_seen; /* the estimate is for the very start that will be used */
-	bool is_cautious;
-} Offer;
-
 static set_rel_pathlist_hook_type next_pathlist;
-
-static bool
-is_disabled(const Path *path)
-{
-#if PG_VERSION_NUM >= 180000
-	return path->disabled_nodes > 0;
-#else
-	return path->startup_cost >= disable_cost;
-#endif
-}
 
 /*
  * The scans below yield plain columns, and the choice computes the rest.  So
@@ -90,45 +60,6 @@ cheapest(const Offer *offer, List *paths, List *order, bool must_stream)
 			best = path;
 	}
 	return best;
-}
-
-/* A path to stand below a choice.  It is a copy, as add_path() frees paths. */
-static Path *
-make_child(const Offer *offer, Path *path, PathTarget *columns, List *order)
-{
-	Size size = IsA(path, IndexPath)        ? sizeof(IndexPath)
-				: IsA(path, BitmapHeapPath) ? sizeof(BitmapHeapPath)
-											: sizeof(Path);
-
-	if (bms_equal(PATH_REQ_OUTER(path), offer->outer))
-		path = memcpy(palloc(size), path, size);
-	else
-		path = reparameterize_path(offer->root, path, offer->outer, 1);
-	path->pathtarget = columns;
-	path = succposet_with_runs(offer->root, path);
-	if (pathkeys_contained_in(order, path->pathkeys))
-		return path;
-	return (Path *) create_sort_path(offer->root, offer->table, path, order,
-									 offer->root->limit_tuples);
-}
-
-static double
-count_candidates(const Offer *offer, const Path *path)
-{
-	List *others = NIL;
-	ListCell *cell;
-
-	foreach(cell, list_concat_copy(offer->table->baserestrictinfo,
-								   path->param_info != NULL
-									   ? path->param_info->ppi_clauses
-									   : NIL))
-	{
-		if (!succposet_holds_test(lfirst(cell)))
-			others = lappend(others, lfirst(cell));
-	}
-	return offer->table->tuples *
-		   clauselist_selectivity(offer->root, others,
-								  (int) offer->table->relid, JOIN_INNER, NULL);
 }
 
 /* Estimates a path's lists.  Returns whether each start was seen. */
@@ -217,89 +148,6 @@ cautious_cost(const Offer *offer, const Path *testing)
 			   ((Path *) linitial(partial))->total_cost + parallel_setup_cost);
 }
 
-static Const *
-pack(const Choice *choice)
-{
-	bytea *bytes = palloc(VARHDRSZ + sizeof(Choice));
-
-	SET_VARSIZE(bytes, VARHDRSZ + sizeof(Choice));
-	memcpy(VARDATA(bytes), choice, sizeof(Choice));
-	return makeConst(BYTEAOID, -1, InvalidOid, -1, PointerGetDatum(bytes),
-					 false, false);
-}
-
-/*
- * A choice among the paths of the ways, of which the walking one may be NULL.
- * It has the costs of listing, which the caller corrects.
- */
-static Path *
-make_choice(const Offer *offer, Path *const *ways, const ScanGoal *goal,
-			Choice *choice)
-{
-	CustomPath *path = makeNode(CustomPath);
-	PathTarget *columns = offer->columns;
-	Index scanned = offer->table->relid;
-	bool sorts = false;
-	bool skips_heap = false;
-	List *common = NIL;
-
-	memset(choice, 0, sizeof(Choice));
-	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
-	{
-		sorts |= !pathkeys_contained_in(goal->order, ways[way]->pathkeys);
-		skips_heap |= ways[way]->pathtype == T_IndexOnlyScan;
-	}
-
-	/* WHERE CURRENT OF asks a scan of a table where its row is. */
-	choice->has_tid_column = sorts && !skips_heap;
-	if (choice->has_tid_column)
-	{
-		columns = copy_pathtarget(columns);
-		add_column_to_pathtarget(
-			columns,
-			(Expr *) makeVar((int) scanned, SelfItemPointerAttributeNumber,
-							 TIDOID, -1, InvalidOid, 0),
-			0);
-	}
-	else if (sorts)
-		scanned = 0;
-
-	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
-	{
-		Path *child;
-
-		if (way == WAY_WALKING && ways[way] == ways[WAY_TESTING])
-		{
-			choice->ways[way] = choice->ways[WAY_TESTING];
-			break;
-		}
-		child = make_child(offer, ways[way], columns, goal->order);
-		common = list_concat(
-			common, succposet_describe_way(offer->root, choice, way, child));
-		if (way == WAY_LISTING)
-			path->path = *child;
-		path->path.parallel_safe &= child->parallel_safe;
-		path->custom_paths = lappend(path->custom_paths, child);
-	}
-	choice->candidates = count_candidates(offer, ways[WAY_LISTING]);
-	choice->must_list =
-		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
-	choice->may_walk = ways[WAY_WALKING] != NULL;
-	choice->is_bounded = choice->may_walk && goal->is_bounded;
-
-	NodeSetTag(path, T_CustomPath);
-	path->path.pathtype = T_CustomScan;
-	path->path.pathtarget = offer->table->reltarget;
-	path->path.param_info = ways[WAY_LISTING]->param_info;
-	path->path.pathkeys = goal->order;
-	path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
-	path->custom_private = list_make3(makeInteger((int) scanned),
-									  choice->may_walk ? goal->wanted : NIL,
-									  lcons(pack(choice), common));
-	path->methods = &succposet_choice_path_methods;
-	return &path->path;
-}
-
 /*
  * Unlike add_path(), this keeps the paths that the new one beats: an Append
  * may need them with other parameters, which the server cannot give to ours.
@@ -330,7 +178,7 @@ make_whole_choice(Offer *offer)
 	if (ways[WAY_LISTING] == NULL || ways[WAY_TESTING] == NULL ||
 		(is_disabled(ways[WAY_LISTING]) && !is_disabled(ways[WAY_TESTING])))
 		return NULL;
-	path = make_choice(offer, ways, &(ScanGoal){0}, &choice);
+	path = succposet_make_choice(offer, ways, &(ScanGoal){0}, &choice);
 	testing = lsecond(((CustomPath *) path)->custom_paths);
 	if (!choice.must_list &&
 		succposet_way_work(&choice, WAY_LISTING, sizes, INFINITY) >
@@ -415,7 +263,7 @@ make_goal_choice(const Offer *offer)
 
 	/* A little dearer than the scan of all rows, and less than sorting that.
 	 */
-	path = make_choice(offer, ways, goal, &choice);
+	path = succposet_make_choice(offer, ways, goal, &choice);
 	rival = llast(((CustomPath *) path)->custom_paths);
 	path->total_cost = offer->total_cost + cpu_operator_cost / 4 +
 					   (sorting < disable_cost ? sorting / 4 : 0);
@@ -451,7 +299,7 @@ offer_parallel_choice(const Offer *offer)
 
 	if (testing == NULL || is_disabled(testing))
 		return;
-	path = make_choice(offer, ways, &(ScanGoal){0}, &choice);
+	path = succposet_make_choice(offer, ways, &(ScanGoal){0}, &choice);
 	path->parallel_aware = true;
 	path->parallel_workers = testing->parallel_workers;
 	path->rows = testing->rows;

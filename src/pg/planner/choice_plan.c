@@ -1,10 +1,140 @@
 /*
- * Makes the plan of a choice from its path; see choice.h.
+ * Puts a choice together: first its path, and from that its plan; see
+ * choice.h.
  */
-#include "pg/planner/choice.h"
+#include "pg/planner/choice_offer.h"
 
+#include "access/sysattr.h"
 #include "executor/executor.h"
+#include "nodes/makefuncs.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
 #include "optimizer/tlist.h"
+
+#include "pg/planner/runs.h"
+
+/* A path to stand below a choice.  It is a copy, as add_path() frees paths. */
+static Path *
+make_child(const Offer *offer, Path *path, PathTarget *columns, List *order)
+{
+	Size size = IsA(path, IndexPath)        ? sizeof(IndexPath)
+				: IsA(path, BitmapHeapPath) ? sizeof(BitmapHeapPath)
+											: sizeof(Path);
+
+	if (bms_equal(PATH_REQ_OUTER(path), offer->outer))
+		path = memcpy(palloc(size), path, size);
+	else
+		path = reparameterize_path(offer->root, path, offer->outer, 1);
+	path->pathtarget = columns;
+	path = succposet_with_runs(offer->root, path);
+	if (pathkeys_contained_in(order, path->pathkeys))
+		return path;
+	return (Path *) create_sort_path(offer->root, offer->table, path, order,
+									 offer->root->limit_tuples);
+}
+
+static double
+count_candidates(const Offer *offer, const Path *path)
+{
+	List *others = NIL;
+	ListCell *cell;
+
+	foreach(cell, list_concat_copy(offer->table->baserestrictinfo,
+								   path->param_info != NULL
+									   ? path->param_info->ppi_clauses
+									   : NIL))
+	{
+		if (!succposet_holds_test(lfirst(cell)))
+			others = lappend(others, lfirst(cell));
+	}
+	return offer->table->tuples *
+		   clauselist_selectivity(offer->root, others,
+								  (int) offer->table->relid, JOIN_INNER, NULL);
+}
+
+static Const *
+pack(const Choice *choice)
+{
+	bytea *bytes = palloc(VARHDRSZ + sizeof(Choice));
+
+	SET_VARSIZE(bytes, VARHDRSZ + sizeof(Choice));
+	memcpy(VARDATA(bytes), choice, sizeof(Choice));
+	return makeConst(BYTEAOID, -1, InvalidOid, -1, PointerGetDatum(bytes),
+					 false, false);
+}
+
+Path *
+succposet_make_choice(const Offer *offer, Path *const *ways,
+					  const ScanGoal *goal, Choice *choice)
+{
+	CustomPath *path = makeNode(CustomPath);
+	PathTarget *columns = offer->columns;
+	Index scanned = offer->table->relid;
+	bool sorts = false;
+	bool skips_heap = false;
+	List *common = NIL;
+
+	memset(choice, 0, sizeof(Choice));
+	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
+	{
+		sorts |= !pathkeys_contained_in(goal->order, ways[way]->pathkeys);
+		skips_heap |= ways[way]->pathtype == T_IndexOnlyScan;
+	}
+
+	/*
+	 * WHERE CURRENT OF asks a scan of a table where its row is.  A scan under
+	 * a pseudoconstant clause would yield the table's own columns alone.
+	 */
+	choice->has_tid_column =
+		sorts && !skips_heap && !offer->root->hasPseudoConstantQuals;
+	if (choice->has_tid_column)
+	{
+		columns = copy_pathtarget(columns);
+		add_column_to_pathtarget(
+			columns,
+			(Expr *) makeVar((int) scanned, SelfItemPointerAttributeNumber,
+							 TIDOID, -1, InvalidOid, 0),
+			0);
+	}
+	else if (sorts)
+		scanned = 0;
+
+	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
+	{
+		Path *child;
+
+		if (way == WAY_WALKING && ways[way] == ways[WAY_TESTING])
+		{
+			choice->ways[way] = choice->ways[WAY_TESTING];
+			break;
+		}
+		child = make_child(offer, ways[way], columns, goal->order);
+		common = list_concat(
+			common, succposet_describe_way(offer->root, choice, way, child));
+		if (way == WAY_LISTING)
+			path->path = *child;
+		path->path.parallel_safe &= child->parallel_safe;
+		path->custom_paths = lappend(path->custom_paths, child);
+	}
+	choice->candidates = count_candidates(offer, ways[WAY_LISTING]);
+	choice->must_list =
+		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
+	choice->may_walk = ways[WAY_WALKING] != NULL;
+	choice->is_bounded = choice->may_walk && goal->is_bounded;
+
+	NodeSetTag(path, T_CustomPath);
+	path->path.pathtype = T_CustomScan;
+	path->path.pathtarget = offer->table->reltarget;
+	path->path.param_info = ways[WAY_LISTING]->param_info;
+	path->path.pathkeys = goal->order;
+	path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+	path->custom_private = list_make3(makeInteger((int) scanned),
+									  choice->may_walk ? goal->wanted : NIL,
+									  lcons(pack(choice), common));
+	path->methods = &succposet_choice_path_methods;
+	return &path->path;
+}
 
 /* Is a clause the test for which an index condition lists exactly the keys? */
 static bool

@@ -23,7 +23,7 @@
 #define MOST_HELD 500
 
 /* One that is not expected to win still gets this share of the time. */
-#define OUTSIDE_CHANCE 0.1
+#define OUTSIDE_CHANCE 0.04
 
 typedef struct HeldRow
 {
@@ -54,6 +54,8 @@ struct ChoiceState
 	bool is_stale[WAYS]; /* must it be restarted before it is run? */
 	PlanState *chosen;   /* NULL until the first row is asked for */
 	double wanted;
+	TupleTableSlot *own_slot;
+	bool passes_through;      /* the chosen child's rows need no copying */
 	pg_atomic_uint32 *agreed; /* in a parallel scan, the Way, or WAYS as yet */
 
 	/* A walk on trial. */
@@ -330,46 +332,74 @@ choose(ChoiceState *state)
 	state->times[way]++;
 }
 
-static TupleTableSlot *
-exec_choice(CustomScanState *node)
+/*
+ * WHERE CURRENT OF looks for the row in this node's scan slot.  Where a
+ * child's own has it, that stands in, and the child's rows are passed on as
+ * they are.
+ */
+static void
+try_passing_through(ChoiceState *state)
 {
-	ChoiceState *state = (ChoiceState *) node;
-	PlanState *plan = &node->ss.ps;
-	TupleTableSlot *slot = node->ss.ss_ScanTupleSlot;
+	const ScanState *scan = scan_in(state->chosen);
+	bool is_fixed;
+
+	state->passes_through =
+		state->held_count == 0 && !state->is_exhausted &&
+		!IsA(scan, IndexOnlyScanState) &&
+		ExecGetResultSlotOps(state->chosen, &is_fixed) == &TTSOpsVirtual &&
+		is_fixed;
+	if (state->passes_through)
+		state->node.ss.ss_ScanTupleSlot = scan->ss_ScanTupleSlot;
+}
+
+static pg_noinline TupleTableSlot *
+copy_next_row(ChoiceState *state)
+{
+	TupleTableSlot *slot = ExecClearTuple(state->own_slot);
 	TupleTableSlot *row;
 
-	if (unlikely(state->chosen == NULL))
-		choose(state);
-	if (unlikely(state->held_taken < state->held_count))
+	if (state->held_taken < state->held_count)
 	{
 		const HeldRow *held = &state->held[state->held_taken++];
 
 		row = ExecStoreMinimalTuple(held->tuple, state->held_slot, false);
 		slot_getsomeattrs(row, state->columns);
-		ExecClearTuple(slot)->tts_tid = held->tid;
+		slot->tts_tid = held->tid;
 	}
 	else
 	{
 		row = state->is_exhausted ? NULL : ExecProcNode(state->chosen);
-		ExecClearTuple(slot);
 		if (TupIsNull(row))
 			return NULL;
 		slot_getsomeattrs(row, state->columns);
 		slot->tts_tid = place_of(state, state->chosen, row);
 	}
-
-	/* WHERE CURRENT OF looks for the row here. */
 	for (int i = 0; i < state->columns; i++)
 	{
 		slot->tts_values[i] = row->tts_values[i];
 		slot->tts_isnull[i] = row->tts_isnull[i];
 	}
-	ExecStoreVirtualTuple(slot);
+	return ExecStoreVirtualTuple(slot);
+}
 
-	if (plan->ps_ProjInfo == NULL)
-		return slot;
+static TupleTableSlot *
+exec_choice(CustomScanState *node)
+{
+	ChoiceState *state = (ChoiceState *) node;
+	PlanState *plan = &node->ss.ps;
+	TupleTableSlot *row;
+
+	if (unlikely(state->chosen == NULL))
+	{
+		choose(state);
+		try_passing_through(state);
+	}
+	row = state->passes_through ? ExecProcNode(state->chosen)
+								: copy_next_row(state);
+	if (plan->ps_ProjInfo == NULL || TupIsNull(row))
+		return row;
 	ResetExprContext(plan->ps_ExprContext);
-	plan->ps_ExprContext->ecxt_scantuple = slot;
+	plan->ps_ExprContext->ecxt_scantuple = row;
 	return ExecProject(plan->ps_ProjInfo);
 }
 
@@ -390,6 +420,7 @@ begin_choice(CustomScanState *node, EState *estate, int flags)
 	state->children[WAY_TESTING] = lsecond(node->custom_ps);
 	state->children[WAY_WALKING] = llast(node->custom_ps);
 	state->columns = list_length(plan->custom_scan_tlist);
+	state->own_slot = node->ss.ss_ScanTupleSlot;
 	state->may_go_back = (flags & EXEC_FLAG_BACKWARD) != 0;
 	state->counter = succposet_list_counter(
 		&node->ss.ps, &state->choice, plan->custom_exprs,
@@ -407,6 +438,7 @@ end_choice(CustomScanState *node)
 {
 	ListCell *cell;
 
+	node->ss.ss_ScanTupleSlot = ((ChoiceState *) node)->own_slot;
 	foreach(cell, node->custom_ps)
 		ExecEndNode(lfirst(cell));
 }
@@ -418,7 +450,7 @@ restart_choice(CustomScanState *node)
 	Bitmapset *changed = node->ss.ps.chgParam;
 	ListCell *cell;
 
-	ExecClearTuple(node->ss.ss_ScanTupleSlot);
+	node->ss.ss_ScanTupleSlot = ExecClearTuple(state->own_slot);
 	if (changed != NULL)
 	{
 		foreach(cell, node->custom_ps)

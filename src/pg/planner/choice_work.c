@@ -27,7 +27,7 @@
 #define FIND_STRING 100
 #define FIND_IN_GIN 300
 #define GIN_PAIR 0.5
-#define BUFFERED_PAGE 50
+#define BUFFERED_PAGE 50 /* and twice that out of order */
 #define CACHED_PAGE 300
 #define SORTED_ROW 20
 
@@ -89,7 +89,7 @@ page_cost(const RelOptInfo *table, bool in_order)
 	double sequential;
 
 	if (table->pages <= (BlockNumber) NBuffers)
-		return BUFFERED_PAGE * cpu_operator_cost;
+		return (in_order ? 1 : 2) * BUFFERED_PAGE * cpu_operator_cost;
 	if (table->pages <= (BlockNumber) effective_cache_size)
 		return CACHED_PAGE * cpu_operator_cost;
 	get_tablespace_page_costs(table->reltablespace, &random, &sequential);

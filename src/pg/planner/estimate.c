@@ -10,6 +10,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/numeric.h"
 #include "utils/syscache.h"
 
@@ -153,7 +154,7 @@ count_in_value(SpPoset *poset, bool is_sample, const Starts *starts,
 	estimate->fraction = estimate->keys / Max(poset->elements, 1);
 }
 
-/* One slot of a row of pg_statistic, read in place. */
+/* One slot of a row of pg_statistic. */
 typedef struct Slot
 {
 	const Summary *summary;
@@ -162,6 +163,24 @@ typedef struct Slot
 	int count;
 } Slot;
 
+/*
+ * The server stores a slot compressed, and planning one query reads it several
+ * times, so the last few are kept.  A row's place and xmin tell its version.
+ */
+typedef struct KeptSlot
+{
+	MemoryContext context;
+	ItemPointerData place;
+	TransactionId xmin;
+	SpDirection direction;
+	Slot slot; /* its summary is NULL if this entry is unused */
+} KeptSlot;
+
+#define KEPT_SLOTS 4
+
+static KeptSlot kept_slots[KEPT_SLOTS];
+static int oldest_slot;
+
 /* The items of an array in the row.  A slot that lists no keys has a NULL. */
 static const void *
 slot_items(HeapTuple statistics, int column, Oid type, int *count)
@@ -169,7 +188,7 @@ slot_items(HeapTuple statistics, int column, Oid type, int *count)
 	bool is_null;
 	Datum datum = SysCacheGetAttr(STATRELATTINH, statistics,
 								  (AttrNumber) column, &is_null);
-	ArrayType *array = is_null ? NULL : DatumGetArrayTypeP(datum);
+	ArrayType *array = is_null ? NULL : DatumGetArrayTypePCopy(datum);
 
 	*count = 0;
 	if (array == NULL || ARR_NDIM(array) != 1 || ARR_HASNULL(array) ||
@@ -179,29 +198,58 @@ slot_items(HeapTuple statistics, int column, Oid type, int *count)
 	return ARR_DATA_PTR(array);
 }
 
-static bool
-read_slot(HeapTuple statistics, SpDirection direction, Slot *slot)
+static Slot
+read_slot(HeapTuple statistics, SpDirection direction)
 {
 	const int16 *kinds =
 		&((Form_pg_statistic) GETSTRUCT(statistics))->stakind1;
 
 	for (int i = 0; i < STATISTIC_NUM_SLOTS; i++)
 	{
+		Slot slot;
 		int numbers;
 
 		if (kinds[i] != STATISTIC_KIND_REACH(direction))
 			continue;
-		slot->summary =
+		slot.summary =
 			slot_items(statistics, Anum_pg_statistic_stanumbers1 + i,
 					   FLOAT4OID, &numbers);
-		slot->hashes = slot_items(statistics, Anum_pg_statistic_stavalues1 + i,
-								  INT8OID, &slot->count);
-		if (numbers != SUMMARY_NUMBERS + 2 * slot->count)
-			return false;
-		slot->weights = (const Weight *) (slot->summary + 1);
-		return true;
+		slot.hashes = slot_items(statistics, Anum_pg_statistic_stavalues1 + i,
+								 INT8OID, &slot.count);
+		if (numbers != SUMMARY_NUMBERS + 2 * slot.count)
+			break;
+		slot.weights = (const Weight *) (slot.summary + 1);
+		return slot;
 	}
-	return false;
+	return (Slot){0};
+}
+
+/* The result lasts until the next call. */
+static Slot
+find_slot(HeapTuple statistics, SpDirection direction)
+{
+	TransactionId xmin = HeapTupleHeaderGetRawXmin(statistics->t_data);
+	KeptSlot *kept;
+	MemoryContext outer;
+
+	for (kept = kept_slots; kept < kept_slots + KEPT_SLOTS; kept++)
+	{
+		if (kept->slot.summary != NULL && kept->xmin == xmin &&
+			kept->direction == direction &&
+			ItemPointerEquals(&kept->place, &statistics->t_self))
+			return kept->slot;
+	}
+	kept = &kept_slots[oldest_slot];
+	oldest_slot = (oldest_slot + 1) % KEPT_SLOTS;
+	if (kept->context == NULL)
+		kept->context = AllocSetContextCreate(
+			TopMemoryContext, "succposet statistics", ALLOCSET_SMALL_SIZES);
+	*kept = (KeptSlot){kept->context, statistics->t_self, xmin, direction};
+	MemoryContextReset(kept->context);
+	outer = MemoryContextSwitchTo(kept->context);
+	kept->slot = read_slot(statistics, direction);
+	MemoryContextSwitchTo(outer);
+	return kept->slot;
 }
 
 static Weight
@@ -228,9 +276,9 @@ static void
 count_in_statistics(HeapTuple statistics, const Starts *starts,
 					SpDirection direction, ReachEstimate *estimate)
 {
-	Slot slot;
+	Slot slot = find_slot(statistics, direction);
 
-	if (!read_slot(statistics, direction, &slot))
+	if (slot.summary == NULL)
 		return;
 	estimate->known = true;
 	estimate->elements = slot.summary->elements;
