@@ -30,6 +30,10 @@ session two
 step committed2  { BEGIN ISOLATION LEVEL READ COMMITTED; }
 step repeatable2 { BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT FROM edge LIMIT 0; }
 step add2        { INSERT INTO edge VALUES (3, 1, 5), (2, 2, 5), (1, 2, 5); }
+step many2       { INSERT INTO edge SELECT 1, 200, n FROM generate_series(2000, 2040) n; }
+step save2       { SAVEPOINT a; }
+step undo2       { ROLLBACK TO a; }
+step sizes2      { SELECT succposet_count_descendants(succposet_of('tree', 1), 200), ok FROM state WHERE g = 1; }
 step half2       { INSERT INTO edge VALUES (1, 4, 1); }
 step reverse2    { INSERT INTO edge VALUES (1, 2, 1); }
 step count2      { UPDATE edge SET counter = counter + 1 WHERE (g, b) = (1, 2); }
@@ -42,6 +46,10 @@ step commit2     { COMMIT; }
 
 session three
 step add3     { INSERT INTO edge VALUES (1, 1, 6); }
+step many3    { INSERT INTO edge SELECT 1, 200, max + n FROM (SELECT max(b) + 1000 AS max FROM edge) m, generate_series(1, 100) n; }
+step fewer3   { DELETE FROM edge WHERE b = 400; }
+step vacuum3  { VACUUM tree; }
+step compact3 { SELECT succposet_compact('tree'); }
 step missed3  { ALTER TABLE edge DISABLE TRIGGER USER; INSERT INTO edge VALUES (1, 1, 7); ALTER TABLE edge ENABLE TRIGGER USER; }
 step create3  { SELECT succposet_create_live('newer', 'edge', 'a', 'b'); }
 step verify   { TABLE state; }
@@ -52,6 +60,10 @@ permutation committed2 add1 add2 read2 commit1 read2 commit2 verify
 permutation repeatable2 add1 add2 commit1 read2 commit2 verify
 permutation repeatable2 remove1 commit1 add2 read2 commit2 verify
 permutation committed2 add1 count2 add2 commit2 count1 commit1 verify
+
+# What others commit goes on top of a transaction's own patches, which go on
+# patches that are dead by now.
+permutation commit1 many3 committed2 many2 sizes2 many3 vacuum3 save2 add2 sizes2 fewer3 sizes2 undo2 sizes2 compact3 vacuum3 sizes2 commit2 verify
 
 # Half a cycle each: the later commit fails, or the statement if it can tell.
 permutation committed2 half1 half2 commit1 commit2 verify

@@ -5,7 +5,7 @@
 #ifndef SUCCPOSET_LIVE_STORE_GROUP_H
 #define SUCCPOSET_LIVE_STORE_GROUP_H
 
-#include "pg/runtime/live/view.h"
+#include "pg/runtime/live/change.h"
 
 /* A base that was built from one version of a row, with no lock held. */
 typedef struct LiveFold

@@ -15,6 +15,7 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
+#include "pg/runtime/live/change.h"
 #include "pg/runtime/live/read.h"
 #include "pg/runtime/live/rights.h"
 

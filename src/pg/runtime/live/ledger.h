@@ -10,7 +10,7 @@
 #ifndef SUCCPOSET_LIVE_LEDGER_H
 #define SUCCPOSET_LIVE_LEDGER_H
 
-#include "pg/runtime/live/view.h"
+#include "pg/runtime/live/change.h"
 
 #include "nodes/pg_list.h"
 

@@ -112,7 +112,7 @@ find_reading(const LiveName *name)
 static bool
 is_full(void)
 {
-	return succposet_view_bytes +
+	return succposet_live_bytes +
 			   (uint64) hash_get_num_entries(readings) * READING_BYTES >
 		   Max((uint64) succposet_cache_size * 1024 / CACHE_PER_VIEWS,
 			   LEAST_VIEW_BYTES);

@@ -149,8 +149,7 @@ run_executor(QueryDesc *query, RUN_PARAMETERS)
 {
 	PlannedStmt *plan = query->plannedstmt;
 
-	/* Only a plan that is run to its end at once gets workers. */
-	if (!plan->parallelModeNeeded || count != 0)
+	if (!plan->parallelModeNeeded)
 		run_query(query, RUN_ARGUMENTS);
 	else if (has_temporary_hierarchy())
 	{

@@ -1,5 +1,5 @@
 /*
- * Making, opening and flattening views.
+ * Sharing, opening and flattening views.
  *
  * What is out of line is read through the cache.  Only the few views that were
  * opened last hold their entries, so a join over many groups stays within
@@ -12,118 +12,12 @@
 
 #include "pg/runtime/build.h"
 
-#define MAX_LAYERS (1 + SP_MAX_PATCHES)
 #define HOLDING_VIEWS 8
 
-struct LivePiece
-{
-	MemoryContextCallback first_reference;
-	uint64 references;
-	char bytes[FLEXIBLE_ARRAY_MEMBER];
-};
-
-/* The layers of a view that is yet to be made. */
-typedef struct Stack
-{
-	int count;
-	LivePiece *pieces[MAX_LAYERS];
-	uint32 ends[MAX_LAYERS];
-	LiveView *stored[MAX_LAYERS];
-	bool hides_refusal;
-} Stack;
-
-uint64 succposet_view_bytes;
 int64 succposet_view_flattenings;
 
-static MemoryContext view_context;
 static LiveView *holding[HOLDING_VIEWS];
 static int next_holder;
-
-static void *
-allocate(Size size)
-{
-	void *block;
-
-	if (view_context == NULL)
-		view_context = AllocSetContextCreate(
-			TopMemoryContext, "succposet live views", ALLOCSET_DEFAULT_SIZES);
-	block = MemoryContextAllocHuge(view_context, size);
-	succposet_view_bytes += GetMemoryChunkSpace(block);
-	return block;
-}
-
-static void
-deallocate(void *block)
-{
-	succposet_view_bytes -= GetMemoryChunkSpace(block);
-	pfree(block);
-}
-
-static void
-at_end_of_context(MemoryContextCallback *callback,
-				  MemoryContextCallbackFunction function, void *argument)
-{
-	callback->func = function;
-	callback->arg = argument;
-	MemoryContextRegisterResetCallback(CurrentMemoryContext, callback);
-}
-
-static LivePiece *
-retain_piece(LivePiece *piece)
-{
-	if (piece != NULL)
-		piece->references++;
-	return piece;
-}
-
-static void
-release_piece(void *argument)
-{
-	LivePiece *piece = argument;
-
-	if (piece != NULL && --piece->references == 0)
-		deallocate(piece);
-}
-
-static LivePiece *
-new_piece(Size size)
-{
-	LivePiece *piece = allocate(offsetof(LivePiece, bytes) + size);
-
-	piece->references = 1;
-	at_end_of_context(&piece->first_reference, release_piece, piece);
-	return piece;
-}
-
-/* The form in which a piece keeps a datum. */
-static const struct varlena *
-kept_form(Datum datum)
-{
-	struct varlena *value = (struct varlena *) DatumGetPointer(datum);
-
-	return VARATT_IS_EXTERNAL_ONDISK(value) ? value
-											: pg_detoast_datum_packed(value);
-}
-
-static LivePiece *
-piece_of_datum(Datum datum)
-{
-	const struct varlena *value = kept_form(datum);
-	LivePiece *piece = new_piece(VARSIZE_ANY(value));
-
-	memcpy(piece->bytes, value, VARSIZE_ANY(value));
-	return piece;
-}
-
-static LivePiece *
-piece_of_buffer(const SpBuffer *buffer)
-{
-	LivePiece *piece = new_piece(VARHDRSZ + buffer->length);
-
-	SET_VARSIZE(piece->bytes, VARHDRSZ + buffer->length);
-	memcpy(piece->bytes + VARHDRSZ, buffer->data, buffer->length);
-	return piece;
-}
 
 static bool
 is_out_of_line(const LivePiece *piece)
@@ -163,15 +57,15 @@ succposet_view_release(LiveView *view)
 	close_view(view);
 	for (int i = 0; i < view->count; i++)
 	{
-		release_piece(view->layers[i].piece);
+		succposet_piece_release(view->layers[i].piece);
 		succposet_view_release(view->layers[i].stored);
 	}
 	for (int i = 0; i < LIVE_COLUMNS; i++)
-		release_piece(view->columns[i]);
-	release_piece(view->flat);
+		succposet_piece_release(view->columns[i]);
+	succposet_piece_release(view->flat);
 	if (view->patched != NULL)
-		deallocate(view->patched);
-	deallocate(view);
+		succposet_live_free(view->patched);
+	succposet_live_free(view);
 }
 
 static void
@@ -183,7 +77,7 @@ release_view(void *view)
 void
 succposet_view_release_later(LiveView *view)
 {
-	at_end_of_context(palloc(sizeof(MemoryContextCallback)), release_view,
+	succposet_at_end_of_context(palloc(sizeof(MemoryContextCallback)), release_view,
 					  view);
 }
 
@@ -211,13 +105,13 @@ flatten_into(ExpandedObjectHeader *header, void *result, Size size)
 
 static const ExpandedObjectMethods methods = {flat_size, flatten_into};
 
-static LiveView *
-make_view(const Stack *stack)
+LiveView *
+succposet_view_make(const LiveStack *stack)
 {
 	Size size = offsetof(LiveView, layers) + stack->count * sizeof(LiveLayer);
-	LiveView *view = memset(allocate(size), 0, size);
+	LiveView *view = memset(succposet_live_allocate(size), 0, size);
 
-	EOH_init_header(&view->header, &methods, view_context);
+	EOH_init_header(&view->header, &methods, GetMemoryChunkContext(view));
 	view->references = 1;
 	view->serial = succposet_cache_serial();
 	view->stored = view;
@@ -225,39 +119,16 @@ make_view(const Stack *stack)
 	view->count = stack->count;
 	for (int i = 0; i < stack->count; i++)
 	{
-		view->layers[i].piece = retain_piece(stack->pieces[i]);
+		view->layers[i].piece = succposet_piece_retain(stack->pieces[i]);
 		view->layers[i].end = stack->ends[i];
 		if (stack->stored[i] != NULL)
 			view->stored = view->layers[i].stored =
 				succposet_view_retain(stack->stored[i]);
 	}
-	at_end_of_context(&view->first_reference, release_view, view);
+	succposet_at_end_of_context(&view->first_reference, release_view, view);
 	if (stack->count > 1)
-		view->patched = allocate(sizeof(SpPatched));
+		view->patched = succposet_live_allocate(sizeof(SpPatched));
 	return view;
-}
-
-static Stack
-stack_of(const LiveView *view, int count)
-{
-	Stack stack = {.count = count, .hides_refusal = view->hides_refusal};
-
-	for (int i = 0; i < count; i++)
-	{
-		stack.pieces[i] = view->layers[i].piece;
-		stack.ends[i] = view->layers[i].end;
-		stack.stored[i] = view->layers[i].stored;
-	}
-	return stack;
-}
-
-static void
-add_layer(Stack *stack, LivePiece *piece, LiveView *stored, uint32 end)
-{
-	Assert(stack->count < MAX_LAYERS);
-	stack->pieces[stack->count] = piece;
-	stack->stored[stack->count] = stored;
-	stack->ends[stack->count++] = end;
 }
 
 /* The reader's way to a patch whose entry is not whole in memory. */
@@ -321,7 +192,6 @@ hold_entries(LiveView *view)
 	return same;
 }
 
-/* Returns false if a patch was not made for what lies under it. */
 static bool
 stack_layers(LiveView *view)
 {
@@ -348,8 +218,8 @@ stack_layers(LiveView *view)
 }
 
 /* An error leaves it closed, and its entries held until the epoch ends. */
-static bool
-try_to_open(LiveView *view)
+bool
+succposet_view_try_to_open(LiveView *view)
 {
 	bool holds = false;
 	bool same;
@@ -380,7 +250,7 @@ try_to_open(LiveView *view)
 SpPoset *
 succposet_view_open_anew(LiveView *view)
 {
-	if (!try_to_open(view))
+	if (!succposet_view_try_to_open(view))
 		sp_raise_damaged("A patch does not belong to its base.");
 	return view->poset;
 }
@@ -436,25 +306,6 @@ succposet_view_build(LiveView *view, SpChanges *changes, SpOptions options,
 	return (Datum) 0;
 }
 
-/* Takes a result of succposet_view_build(), and frees it. */
-static LivePiece *
-piece_of_build(Datum value, SpOptions options_if_empty)
-{
-	LivePiece *piece;
-
-	if (value == (Datum) 0)
-	{
-		MemoryContext outer = succposet_begin_build();
-		SpRows rows;
-
-		sp_rows_init(&rows, SP_KEY_NONE);
-		value = succposet_finish_build(outer, &rows, options_if_empty);
-	}
-	piece = piece_of_datum(value);
-	pfree(DatumGetPointer(value));
-	return piece;
-}
-
 Datum
 succposet_view_flatten(LiveView *view)
 {
@@ -465,211 +316,8 @@ succposet_view_flatten(LiveView *view)
 	{
 		SpOptions options = succposet_view_open(view)->options;
 
-		view->flat = retain_piece(piece_of_build(
+		view->flat = succposet_piece_retain(succposet_piece_of_build(
 			succposet_view_build(view, NULL, options, NULL), (SpOptions){0}));
 	}
 	return PointerGetDatum(view->flat->bytes);
-}
-
-LiveView *
-succposet_view_of_nothing(void)
-{
-	static LiveView *nothing;
-
-	if (nothing == NULL)
-	{
-		Stack stack = {0};
-
-		add_layer(&stack, piece_of_build((Datum) 0, (SpOptions){0}), NULL, 0);
-		nothing = succposet_view_retain(make_view(&stack));
-	}
-	return nothing;
-}
-
-LiveView *
-succposet_view_afresh(SpOptions options, uint32 start)
-{
-	Stack stack = {0};
-
-	add_layer(&stack, piece_of_build((Datum) 0, options),
-			  succposet_view_of_nothing(), start);
-	return make_view(&stack);
-}
-
-LiveView *
-succposet_view_cut(LiveView *view, int count)
-{
-	Stack stack = stack_of(view, count);
-
-	return count == view->count ? view : make_view(&stack);
-}
-
-LiveView *
-succposet_view_push(LiveView *view, const SpBuffer *patch)
-{
-	Stack stack = stack_of(view, view->count);
-
-	add_layer(&stack, piece_of_buffer(patch), view->stored, 0);
-	return make_view(&stack);
-}
-
-/* Recorded rows' patches merge as they pile up, as a counter's digits carry. */
-static Stack
-stack_with_patch(LiveView *view, SpBuffer patch, LiveView *stored, uint32 end)
-{
-	Stack stack = stack_of(view, view->count);
-
-	while (stack.count > 1 && stack.ends[stack.count - 1] > 0)
-	{
-		SpPatch *lower = &view->layers[stack.count - 1].patch;
-		SpBuffer merged = {0};
-		SpPatch upper;
-
-		if (stack.count < MAX_LAYERS - 1 &&
-			lower->reader.size > 2 * patch.length)
-			break;
-		sp_patch_open_flat(&upper, patch.data, patch.length);
-		sp_patch_merge(&merged, lower, &upper);
-		sp_buffer_free(&patch);
-		patch = merged;
-		stack.count--;
-	}
-	add_layer(&stack, piece_of_buffer(&patch), stored, end);
-	sp_buffer_free(&patch);
-	return stack;
-}
-
-static Stack
-changed_stack(LiveView *view, SpChanges *changes, LiveView *stored, uint32 end)
-{
-	SpPatched spare;
-	SpPatched *patched = succposet_view_patched(view, &spare);
-	SpOptions options = patched->poset.options;
-	Stack stack = {.hides_refusal = options.refuse_cycles};
-	SpBuffer patch = {0};
-
-	if (sp_patch_make(&patch, patched, changes, NULL))
-		return stack_with_patch(view, patch, stored, end);
-	options.refuse_cycles = false;
-	add_layer(&stack,
-			  piece_of_build(succposet_view_build(view, changes, options, NULL),
-							 options),
-			  stored, end);
-	return stack;
-}
-
-LiveView *
-succposet_view_change(LiveView *view, SpChanges *changes, LiveView *stored, uint32 end)
-{
-	Stack stack = changed_stack(view, changes, stored, end);
-
-	return make_view(&stack);
-}
-
-void
-succposet_patch_changes(Datum patch, bool undo, SpChanges *changes)
-{
-	size_t first = changes->count;
-	struct varlena *bytes;
-	SpPatch opened;
-
-	if (patch == (Datum) 0)
-		return;
-	bytes = PG_DETOAST_DATUM_PACKED(patch);
-	sp_patch_open_flat(&opened, (uint8 *) VARDATA_ANY(bytes),
-					   VARSIZE_ANY_EXHDR(bytes));
-	sp_patch_changes(&opened, changes);
-	for (size_t i = first; undo && i < changes->count; i++)
-		changes->items[i].count = -changes->items[i].count;
-}
-
-static LiveView *
-rebind(LiveView *unbound, const LiveRow *row)
-{
-	SpChanges changes;
-	Stack stack;
-	LiveView *view;
-
-	sp_changes_init(&changes, SP_KEY_NONE);
-	for (int i = LIVE_LARGE; i < LIVE_COLUMNS; i++)
-		succposet_patch_changes(row->columns[i], false, &changes);
-	stack = changed_stack(succposet_view_cut(unbound, 1), &changes, NULL, 0);
-	sp_changes_free(&changes);
-	view = make_view(&stack);
-	view->is_rebound = true;
-	return view;
-}
-
-LiveView *
-succposet_view_of_row(const LiveRow *row)
-{
-	LivePiece *columns[LIVE_COLUMNS] = {0};
-	Stack stack = {0};
-	LiveView *view;
-
-	if (row->columns[LIVE_BASE] == (Datum) 0)
-		return succposet_view_of_nothing();
-	for (int i = 0; i < LIVE_COLUMNS; i++)
-	{
-		if (row->columns[i] == (Datum) 0)
-			continue;
-		columns[i] = piece_of_datum(row->columns[i]);
-		add_layer(&stack, columns[i], NULL, 0);
-	}
-	view = make_view(&stack);
-	if (!try_to_open(view))
-		view = rebind(view, row);
-	view->xmin = row->xmin;
-	for (int i = 0; i < LIVE_COLUMNS; i++)
-		view->columns[i] = retain_piece(columns[i]);
-	return view;
-}
-
-static bool
-is_column(const LivePiece *piece, Datum datum)
-{
-	const struct varlena *value;
-
-	if (piece == NULL || datum == (Datum) 0)
-		return piece == NULL && datum == (Datum) 0;
-	value = kept_form(datum);
-	return VARSIZE_ANY(value) == VARSIZE_ANY(piece->bytes) &&
-		   memcmp(value, piece->bytes, VARSIZE_ANY(value)) == 0;
-}
-
-bool
-succposet_view_is_of(const LiveView *view, const LiveRow *row)
-{
-	if (view->stored->xmin != row->xmin)
-		return false;
-	for (int i = 0; i < LIVE_COLUMNS; i++)
-	{
-		if (!is_column(view->stored->columns[i], row->columns[i]))
-			return false;
-	}
-	return true;
-}
-
-static Datum
-column_of(const LiveView *view, int column)
-{
-	const LivePiece *piece = view->columns[column];
-
-	return piece != NULL ? PointerGetDatum(piece->bytes) : (Datum) 0;
-}
-
-bool
-succposet_view_difference(const LiveView *from, const LiveView *to,
-						  SpChanges *changes)
-{
-	if (!is_column(from->columns[LIVE_BASE], column_of(to, LIVE_BASE)))
-		return false;
-	for (int i = LIVE_LARGE; i < LIVE_COLUMNS; i++)
-	{
-		if (is_column(from->columns[i], column_of(to, i)))
-			continue;
-		succposet_patch_changes(column_of(from, i), true, changes);
-		succposet_patch_changes(column_of(to, i), false, changes);
-	}
-	return true;
 }

@@ -12,14 +12,14 @@
 #define SUCCPOSET_LIVE_VIEW_H
 
 #include "pg/runtime/cache.h"
+#include "pg/runtime/live/piece.h"
 #include "pg/runtime/live/table.h"
 
 #include "utils/expandeddatum.h"
 
 #include "patch/patch.h"
 
-/* A base or a patch: its bytes, or a TOAST pointer to them. */
-typedef struct LivePiece LivePiece;
+#define LIVE_MAX_LAYERS (1 + SP_MAX_PATCHES)
 
 typedef struct LiveLayer
 {
@@ -66,40 +66,22 @@ typedef struct LiveView
 	LiveLayer layers[FLEXIBLE_ARRAY_MEMBER]; /* the base, then the patches */
 } LiveView;
 
-/* The bytes of all views and pieces, and how many views were flattened. */
-extern uint64 succposet_view_bytes;
+/* The layers of a view that is yet to be made. */
+typedef struct LiveStack
+{
+	int count;
+	LivePiece *pieces[LIVE_MAX_LAYERS];
+	uint32 ends[LIVE_MAX_LAYERS];
+	LiveView *stored[LIVE_MAX_LAYERS];
+	bool hides_refusal;
+} LiveStack;
+
 extern int64 succposet_view_flattenings;
 
-/* That of a group with no rows, which reads '{}'. */
-extern LiveView *succposet_view_of_nothing(void);
-extern LiveView *succposet_view_of_row(const LiveRow *row);
+extern LiveView *succposet_view_make(const LiveStack *stack);
 
-/* Did a view start from this version of the row? */
-extern bool succposet_view_is_of(const LiveView *view, const LiveRow *row);
-
-/*
- * Adds to "changes" what leads from the row of one stored view to another's.
- * Returns false unless they have one base.  Time: that of the patches that
- * differ.
- */
-extern bool succposet_view_difference(const LiveView *from, const LiveView *to,
-									  SpChanges *changes);
-
-/* An empty base for recorded rows from position "start" on. */
-extern LiveView *succposet_view_afresh(SpOptions options, uint32 start);
-
-/* The lowest "count" layers. */
-extern LiveView *succposet_view_cut(LiveView *view, int count);
-
-/* With one more patch, which sp_patch_make() made for it. */
-extern LiveView *succposet_view_push(LiveView *view, const SpBuffer *patch);
-
-/*
- * With changes, after which it is "stored" and the recorded rows up to "end".
- * Cycles are let through.  Amortized time: the changes', times a logarithm.
- */
-extern LiveView *succposet_view_change(LiveView *view, SpChanges *changes,
-									   LiveView *stored, uint32 end);
+/* Returns false if a patch was not made for what lies under it. */
+extern bool succposet_view_try_to_open(LiveView *view);
 
 /* Opens a view even if it has no patch.  It lasts like succposet_open()'s. */
 extern SpPatched *succposet_view_patched(LiveView *view, SpPatched *spare);
@@ -115,10 +97,6 @@ extern Datum succposet_view_build(LiveView *view, SpChanges *changes,
 extern Datum succposet_finish_live_build(MemoryContext outer,
 										 const SpRows *rows,
 										 SpOptions options);
-
-/* Adds the rows of a column's patch, or none, to "changes", or their opposites. */
-extern void succposet_patch_changes(Datum patch, bool undo,
-									SpChanges *changes);
 
 /* A stored value that equals the view, and lasts as long. */
 extern Datum succposet_view_flatten(LiveView *view);
