@@ -43,30 +43,30 @@ const SpSideInfo sp_sides[2][2] = {
 #define TRUNCATE TRIGGER_TYPE_TRUNCATE
 
 const SpTriggerKind sp_trigger_kinds[SP_TRIGGER_KINDS] = {
-	{false, SP_SOURCE, ROW | INSERT, "insert", "AFTER INSERT"},
-	{false, SP_SOURCE, ROW | UPDATE, "update", "AFTER UPDATE"},
-	{false, SP_SOURCE, ROW | DELETE, "delete", "AFTER DELETE"},
-	{false, SP_SOURCE, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
-	{false, SP_SOURCE, INSERT | UPDATE | DELETE | TRUNCATE, "statement",
+	{SP_SOURCE, false, ROW | INSERT, "insert", "AFTER INSERT"},
+	{SP_SOURCE, false, ROW | UPDATE, "update", "AFTER UPDATE"},
+	{SP_SOURCE, false, ROW | DELETE, "delete", "AFTER DELETE"},
+	{SP_SOURCE, false, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
+	{SP_SOURCE, false, INSERT | UPDATE | DELETE | TRUNCATE, "statement",
 	 "AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE"},
 
-	{false, SP_TARGET, ROW | INSERT, "insert", "AFTER INSERT"},
-	{false, SP_TARGET, ROW | UPDATE, "update", "AFTER UPDATE"},
-	{false, SP_TARGET, INSERT | UPDATE, "statement", "AFTER INSERT OR UPDATE"},
+	{SP_TARGET, false, ROW | INSERT, "insert", "AFTER INSERT"},
+	{SP_TARGET, false, ROW | UPDATE, "update", "AFTER UPDATE"},
+	{SP_TARGET, false, INSERT | UPDATE, "statement", "AFTER INSERT OR UPDATE"},
 
-	{true, SP_SOURCE, ROW | INSERT, "insert", "AFTER INSERT"},
-	{true, SP_SOURCE, ROW | UPDATE, "update", "AFTER UPDATE"},
-	{true, SP_SOURCE, ROW | DELETE, "delete", "AFTER DELETE"},
-	{true, SP_SOURCE, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
-	{true, SP_SOURCE, INSERT | UPDATE | DELETE | TRUNCATE, "statement",
+	{SP_SOURCE, true, ROW | INSERT, "insert", "AFTER INSERT"},
+	{SP_SOURCE, true, ROW | UPDATE, "update", "AFTER UPDATE"},
+	{SP_SOURCE, true, ROW | DELETE, "delete", "AFTER DELETE"},
+	{SP_SOURCE, true, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
+	{SP_SOURCE, true, INSERT | UPDATE | DELETE | TRUNCATE, "statement",
 	 "AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE"},
 
 	/* The first never fires: it is there to name the source. */
-	{true, SP_TARGET, ROW | INSERT, "source", "AFTER INSERT"},
-	{true, SP_TARGET, BEFORE | ROW | INSERT | UPDATE | DELETE, "guard",
+	{SP_TARGET, true, ROW | INSERT, "source", "AFTER INSERT"},
+	{SP_TARGET, true, BEFORE | ROW | INSERT | UPDATE | DELETE, "guard",
 	 "BEFORE INSERT OR UPDATE OR DELETE"},
-	{true, SP_TARGET, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
-	{true, SP_TARGET, TRUNCATE, "statement", "AFTER TRUNCATE"},
+	{SP_TARGET, true, BEFORE | TRUNCATE, "truncate", "BEFORE TRUNCATE"},
+	{SP_TARGET, true, TRUNCATE, "statement", "AFTER TRUNCATE"},
 };
 
 bool

@@ -43,8 +43,8 @@ typedef struct SpSideInfo
 /* One of the triggers that make up a set-up. */
 typedef struct SpTriggerKind
 {
-	bool live;
 	SpSide side;
+	bool live;
 	int16 type; /* as pg_trigger.tgtype */
 	const char *suffix;
 	const char *events;

@@ -73,23 +73,6 @@ sp_live_parse(SpSetup *setup, char *const texts[SP_ROW_VALUES])
 		check_group(setup->row[SP_GROUP]);
 }
 
-/* The set-up of which this is the hierarchy, whole or not; else NULL. */
-static SpSetup *
-find_setup(Oid schema, Oid hierarchy)
-{
-	List *setups = sp_setups_everywhere(schema);
-	ListCell *cell;
-
-	foreach(cell, setups)
-	{
-		SpSetup *setup = lfirst(cell);
-
-		if (setup->live && setup->target == hierarchy)
-			return setup;
-	}
-	return NULL;
-}
-
 /*
  * The table of a hierarchy that has lost some of its triggers is used again,
  * so that its grants and policies stay, and the views that name it.  So is an
@@ -98,7 +81,7 @@ find_setup(Oid schema, Oid hierarchy)
 static bool
 take_over(Oid table, Oid schema)
 {
-	SpSetup *earlier = find_setup(schema, table);
+	SpSetup *earlier = sp_live_setup_of(schema, table);
 
 	if (earlier == NULL)
 		return sp_triggers_on(table) == NIL && sp_table_is_empty(table);
@@ -178,7 +161,7 @@ succposet_refresh_live(PG_FUNCTION_ARGS)
 
 	PreventCommandIfReadOnly("succposet_refresh()");
 	hierarchy = sp_owned_table_argument(fcinfo, 0);
-	found = find_setup(sp_schema_of_call(fcinfo), hierarchy);
+	found = sp_live_setup_of(sp_schema_of_call(fcinfo), hierarchy);
 	if (found == NULL)
 		ereport(
 			ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),

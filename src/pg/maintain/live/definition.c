@@ -44,6 +44,22 @@ sp_live_options(const char *text)
 	return options;
 }
 
+SpSetup *
+sp_live_setup_of(Oid schema, Oid hierarchy)
+{
+	List *setups = sp_setups_everywhere(schema);
+	ListCell *cell;
+
+	foreach(cell, setups)
+	{
+		SpSetup *setup = lfirst(cell);
+
+		if (setup->live && setup->target == hierarchy)
+			return setup;
+	}
+	return NULL;
+}
+
 SpDefinition
 sp_definition_of(const SpSetup *setup)
 {

@@ -21,6 +21,9 @@ typedef struct SpDefinition
 	bool source_has_parent;
 } SpDefinition;
 
+/* The set-up of which this is the hierarchy, whole or not; else NULL. */
+extern SpSetup *sp_live_setup_of(Oid schema, Oid hierarchy);
+
 /* Raises an error if the hierarchy's table does not suit the set-up. */
 extern SpDefinition sp_definition_of(const SpSetup *setup);
 
