@@ -82,8 +82,8 @@ unless ($by_itself)
 	is(stats('enabled'), 'f', 'before 17, nothing is shared unless the library is preloaded');
 	is(scan('stored'), '0 whole', 'and the session has its own copy');
 	$node->append_conf('postgresql.conf', 'shared_preload_libraries = succposet');
-	$node->restart;
 }
+$node->restart;
 
 is(sql("SELECT p @< ARRAY[2, 9] FROM stored; $forms"), "t\npieces", 'one test loads nothing');
 is(scan('stored'), '0 shared', 'a scan loads the value into shared memory');
@@ -108,6 +108,24 @@ like(sql("$parallel EXPLAIN ANALYZE " . wrong('other')), qr/Workers Launched: 2/
 is(stats('loads') - $loads, 1, 'load a value once');
 is(sql($parallel . wrong('other')), 0, 'and answer from it');
 
+sql("CREATE TABLE edge AS SELECT k / 2 AS parent, k AS child FROM generate_series(2, 150000) AS k;
+	SELECT succposet_create_live('live', 'edge', 'parent', 'child')");
+my $live = "SELECT count(*) FROM pairs WHERE (succposet_of('live') @< ARRAY[a, b]) IS DISTINCT FROM truth";
+
+is(sql("$live; $forms"), "0\nshared", 'the base of a live hierarchy is shared');
+$loads = stats('loads');
+sql('INSERT INTO edge VALUES (3, -1)');
+is(sql("$live; SELECT succposet_of('live') @< ARRAY[1, -1]; $forms") . ' ' . (stats('loads') - $loads),
+	"0\nt\nshared 0", 'and stays under a patch');
+
+# A connection that has it open when it is retired.
+my $reader = session();
+
+ask($reader, $live);
+empty_cache();
+is(ask($reader, $live) . ask($reader, $forms), '0shared', 'it is loaded again once retired');
+$reader->disconnect;
+
 # Privileges, and a database whose TOAST pointers are all the same.
 sql('CREATE ROLE stranger; GRANT SELECT ON pairs TO stranger');
 for my $query (wrong('stored'), 'SELECT * FROM succposet_shared_cache_entries()')
@@ -116,6 +134,7 @@ for my $query (wrong('stored'), 'SELECT * FROM succposet_shared_cache_entries()'
 
 	like($error, qr/permission denied (for table stored|to list)/, 'a stranger is refused');
 }
+is(scan('stored'), '0 shared', 'a value is shared in this database');
 sql('CREATE DATABASE twin TEMPLATE postgres');
 is($node->safe_psql('twin', "SELECT p @< ARRAY[2, 9] FROM stored; $forms"),
 	"t\npieces", "another database does not find this one's value");
