@@ -253,7 +253,10 @@ open_value(CacheEntry *entry)
 	entry->is_value = true;
 }
 
-/* Replaces "stale", if any.  An error leaves the new entry in epoch 0. */
+/*
+ * Replaces "stale", if any; one that is held stays behind the new entry in its
+ * bucket.  An error leaves the new entry in epoch 0.
+ */
 static pg_noinline CacheEntry *
 load(CacheEntry *stale, const varatt_external *toast,
 	 const struct varlena *value, bool is_value)
@@ -261,7 +264,9 @@ load(CacheEntry *stale, const varatt_external *toast,
 	CacheEntry *entry;
 
 	succposet_store.misses++;
-	if (stale != NULL)
+	if (stale != NULL && succposet_store_is_held(stale))
+		stale->checked_in = 0;
+	else if (stale != NULL)
 		succposet_store_drop_entry(stale);
 	entry = succposet_store_add_entry(toast);
 	succposet_sweep(entry);
@@ -314,16 +319,37 @@ succposet_cache_external(const struct varlena *pointer)
 	return &succposet_store.latest->poset;
 }
 
-CacheEntry *
-succposet_cache_hold(const struct varlena *pointer, bool is_value)
+static CacheEntry *
+hold(CacheEntry *entry)
 {
-	CacheEntry *entry = external_entry(pointer, is_value);
-
 	if (entry->held_in != succposet_store.epoch)
 		entry->holds = 0;
 	entry->held_in = succposet_store.epoch;
 	entry->holds++;
 	return entry;
+}
+
+CacheEntry *
+succposet_cache_hold(const struct varlena *pointer, bool is_value)
+{
+	return hold(external_entry(pointer, is_value));
+}
+
+/* One that is in pieces could come to mix two values, so it is checked. */
+CacheEntry *
+succposet_cache_hold_unchecked(const struct varlena *pointer, bool is_value)
+{
+	varatt_external toast;
+	CacheEntry *entry;
+
+	VARATT_EXTERNAL_GET_POINTER(toast, pointer);
+	entry = succposet_store_entry(&toast);
+	if (entry == NULL || entry->checked_in == 0 ||
+		entry->poset.reader.flat == NULL || (is_value && !entry->is_value) ||
+		(entry->shared != NULL && !succposet_shared_use(entry->shared)))
+		return succposet_cache_hold(pointer, is_value);
+	(void) succposet_cache_hit(entry);
+	return hold(entry);
 }
 
 void

@@ -33,6 +33,13 @@ extern SpPoset *succposet_cache_compressed(const struct varlena *value);
 extern CacheEntry *succposet_cache_hold(const struct varlena *pointer,
 										bool is_value);
 
+/*
+ * The same, but it may give a dead value that had this pointer, and spare a
+ * read of the table.  For a caller that knows which checksum to expect.
+ */
+extern CacheEntry *
+succposet_cache_hold_unchecked(const struct varlena *pointer, bool is_value);
+
 /* Does nothing unless "epoch", that of the hold, is the current one. */
 extern void succposet_cache_release(CacheEntry *entry, uint64 epoch);
 
