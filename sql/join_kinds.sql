@@ -283,7 +283,8 @@ CREATE TABLE item AS SELECT id, 1 + id * 37 % 310 AS k, id % 7 AS n, md5(id::tex
 CREATE INDEX ON item (k);
 CREATE TABLE access (who int, k int, n int);
 INSERT INTO access SELECT 10 + i / 4, 200 + i % 90, 0 FROM generate_series(1, 200) AS i
-	UNION ALL VALUES (1, 90, 3), (1, 90, 5), (1, 271, 1), (1, 83, 6), (1, 250, 2), (1, NULL, 1), (1, 399, 1), (2, 0, 4), (2, 271, 1);
+	UNION ALL VALUES (1, 90, 3), (1, 90, 5), (1, 271, 1), (1, 83, 6), (1, 250, 2), (1, NULL, 1), (1, 399, 1), (2, 0, 4), (2, 271, 1),
+		(3, 270, 1), (3, 90, 2);
 VACUUM ANALYZE item, access;
 SELECT who, beside, verdict(format('SELECT id FROM item WHERE EXISTS
 	(SELECT FROM access, one WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k)%s)', who, beside))
@@ -294,6 +295,21 @@ FROM unnest(ARRAY[1, 2]) AS who, unnest(ARRAY['INNER', 'LEFT']) AS kind ORDER BY
 SELECT verdict('SELECT id FROM item, one WHERE EXISTS (SELECT FROM access WHERE who = (SELECT 1) AND TEST(p; 1; access.k; item.k))');
 SELECT verdict('SELECT g, (SELECT sum(id) FROM item WHERE EXISTS
 	(SELECT FROM access, one WHERE who = g AND TEST(p; 1; access.k; item.k))) FROM unnest(ARRAY[1, 2, 1, 20]) AS g');
+
+SELECT verdict('SELECT id FROM item, one WHERE EXISTS (SELECT FROM access WHERE who = (SELECT 2) AND TEST(p; 1; access.k; item.k))');
+
+-- A page comes from the index, sorted, for a small grant, and from a scan in its order for a large one.
+CREATE INDEX ON item (id);
+CREATE INDEX ON item (note DESC);
+SELECT who, page, verdict(format('SELECT row_number() OVER (), * FROM (%s LIMIT 5) AS page', format(query, who)))
+FROM unnest(ARRAY[0, 3, 2]) AS who, (VALUES
+	('semi', 'SELECT id, note FROM item WHERE EXISTS
+		(SELECT FROM access, one WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k)) ORDER BY id DESC'),
+	('value outside', 'SELECT id FROM item, one WHERE EXISTS
+		(SELECT FROM access WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k)) ORDER BY note'),
+	('inner', 'SELECT id, access.n FROM item, access, one
+		WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k) ORDER BY id, access.n')) AS pages (page, query)
+ORDER BY 1, 2;
 
 -- Estimates: a semi-join and an anti-join share out the rows of their outer side.
 CREATE FUNCTION estimate_of(query text) RETURNS numeric LANGUAGE plpgsql AS $$

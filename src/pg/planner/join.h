@@ -5,19 +5,25 @@
  * name.  Each row of the other side, a probe, looks up the nodes that its own
  * key reaches.  Either side of any kind of join may be the table.
  *
- *	join_path.c		finds the joins that it can do, and offers paths
- *	join_cost.c		costs those, and estimates semi-joins for any plan
- *	join_plan.c		makes the plan
- *	join_scan.c		runs it, a probe at a time
- *	join_node.c		starts, restarts, ends and explains it
- *	join_match.c	places a row in the table, and finds the rows for a probe
- *	join_spans.c	finds the spans of numbers that hold a number
- *	join_table.c	keeps the sorted rows, in memory or on disk
+ *	join_path.c		  finds the joins that it can do, and offers paths
+ *	join_loop_path.c  offers those with a third child
+ *	join_cost.c		  costs them, and estimates semi-joins for any plan
+ *	join_plan.c		  makes the plan
+ *	join_node.c		  starts, restarts, ends and explains it
+ *	join_build.c	  fills the table
+ *	join_scan.c		  reads the probes
+ *	join_loop.c		  chooses and serves the third child
+ *	join_place.c	  says where in the table a row goes
+ *	join_match.c	  finds the rows for a probe
+ *	join_spans.c	  finds the spans of numbers that hold a number
+ *	join_table.c	  keeps the sorted rows, in memory or on disk
  *
  * There may be a third child, which the join reads in place of the first if
  * the table turns out to reach few keys.  That is the server's nested loop
  *from the table's rows to an index of the probes.  It yields a probe once for
  *each row that matches; a semi-join keeps it only for the first of those.
+ * Where the first child gives an order, as for a page, the join sorts the
+ * loop's rows into it.
  */
 #ifndef SUCCPOSET_JOIN_H
 #define SUCCPOSET_JOIN_H
@@ -55,7 +61,24 @@ typedef enum JoinClauses
 	CLAUSES_OTHER
 } JoinClauses;
 
-/* The integers in its "custom_private". */
+/* The lists of integers in its "custom_private". */
+typedef enum JoinList
+{
+	LIST_FIELDS,
+	LIST_EQUAL_ARGUMENTS, /* the table's side of each equality */
+	LIST_ORDER            /* the OrderFields of each key to sort by */
+} JoinList;
+
+typedef enum OrderField
+{
+	ORDER_COLUMN, /* from 1 */
+	ORDER_OPERATOR,
+	ORDER_COLLATION,
+	ORDER_NULLS_FIRST
+} OrderField;
+
+#define ORDER_FIELDS 4
+
 typedef enum JoinField
 {
 	FIELD_TYPE, /* JOIN_INNER, JOIN_LEFT, JOIN_SEMI or JOIN_ANTI */
@@ -64,9 +87,16 @@ typedef enum JoinField
 	FIELD_TABLE_ARGUMENT, /* of the test: 1 or 2 */
 	FIELD_IS_LOSSY,       /* precedence does not settle the test */
 	FIELD_MOST_KEYS,      /* that the loop may look up, or 0 for any number */
-	FIELD_LOOP_IS_EXACT,  /* the loop yields no pair but a match */
-	FIELD_EQUAL_ARGUMENTS /* from here on: the table's side of each equality */
+	FIELD_LOOP_IS_EXACT   /* the loop yields no pair but a match */
 } JoinField;
+
+/* The join that the planner is working on. */
+typedef struct JoinOffer
+{
+	PlannerInfo *root;
+	RelOptInfo *join;
+	List *clauses;
+} JoinOffer;
 
 /* One way to do a join: by one test, with one side in the table. */
 typedef struct JoinWay
@@ -96,6 +126,7 @@ typedef struct JoinWayPath
 	const JoinWay *way;
 	int most_keys;
 	bool loop_is_exact;
+	List *order;
 } JoinWayPath;
 
 /* What does not depend on the paths of the two sides. */
@@ -108,6 +139,16 @@ typedef struct JoinCosts
 
 /* join_path.c: offers the join to the planner from now on. */
 extern void succposet_join_init(void);
+
+/* A path with two children, which is not yet offered. */
+extern JoinWayPath *succposet_join_path(const JoinOffer *offer,
+										const JoinWay *way,
+										const JoinCosts *costs, Path *probe,
+										Path *table);
+
+/* join_loop_path.c */
+extern void succposet_offer_loops(const JoinOffer *offer, const JoinWay *way,
+								  const JoinCosts *costs);
 
 /* join_cost.c */
 extern JoinCosts succposet_join_costs(PlannerInfo *root, RelOptInfo *join,

@@ -25,10 +25,15 @@
 
 #include "utils/hsearch.h"
 
+#include "base/hash.h"
 #include "pg/planner/join_spans.h"
 #include "pg/runtime/key.h"
 
 #define POSITION_BITS 40
+
+/* The last position of a group is never used, so no place is NOWHERE. */
+#define POSITIONS ((UINT64CONST(1) << POSITION_BITS) - 1)
+#define REFUSED_KEY (POSITIONS - 1)
 
 /* As "most": all ranges are wanted. */
 #define ALL_RANGES PG_UINT32_MAX
@@ -118,5 +123,21 @@ extern bool succposet_match_is_covered(Matcher *matcher, uint32 row);
 
 /* How many keys match a row; it may stop counting at "cap".  Not by key. */
 extern uint32 succposet_match_keys(Matcher *matcher, uint32 row, uint32 cap);
+
+static inline bool
+may_refuse(const SpPoset *poset, KeyType type)
+{
+	return type.keys != poset->keys.type || type.base == NUMERICOID;
+}
+
+static inline uint64
+key_position(SpKey key, SpKeyType type)
+{
+	uint64 hash = type == SP_KEY_INTEGER
+					  ? sp_hash_number((uint64) key.number, 0)
+					  : sp_hash_key(key.bytes, key.length, 0);
+
+	return Min(hash >> (64 - POSITION_BITS), REFUSED_KEY - 1);
+}
 
 #endif

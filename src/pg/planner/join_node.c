@@ -24,10 +24,16 @@ plan_of(const JoinScan *join)
 	return castNode(CustomScan, join->node.ss.ps.plan);
 }
 
-static int
-field(const JoinScan *join, int which)
+static List *
+integers(const JoinScan *join, JoinList which)
 {
-	return list_nth_int(plan_of(join)->custom_private, which);
+	return list_nth(plan_of(join)->custom_private, which);
+}
+
+static int
+field(const JoinScan *join, JoinField which)
+{
+	return list_nth_int(integers(join, LIST_FIELDS), which);
 }
 
 static List *
@@ -111,7 +117,8 @@ begin_conditions(JoinScan *join)
 	for (int i = 0; i < join->equality_count; i++)
 	{
 		const OpExpr *clause = list_nth_node(OpExpr, equalities, i);
-		int table_argument = field(join, FIELD_EQUAL_ARGUMENTS + i);
+		int table_argument =
+			list_nth_int(integers(join, LIST_EQUAL_ARGUMENTS), i);
 		Equality *equality = &join->equalities[i];
 		RegProcedure hashes[2];
 
@@ -171,6 +178,27 @@ choose_stored_columns(JoinScan *join)
 }
 
 static void
+begin_order(JoinScan *join, EState *estate)
+{
+	TupleDesc columns = scan_slot(join)->tts_tupleDescriptor;
+	Bitmapset *needed = NULL;
+
+	join->order = integers(join, LIST_ORDER);
+	if (join->order == NIL)
+		return;
+	join->unsorted = ExecInitExtraTupleSlot(estate, columns, &TTSOpsVirtual);
+	join->sorted =
+		ExecInitExtraTupleSlot(estate, columns, &TTSOpsMinimalTuple);
+	join->is_sorted_column = palloc(columns->natts * sizeof(bool));
+	pull_varattnos((Node *) join->node.ss.ps.plan->targetlist, INDEX_VAR,
+				   &needed);
+	for (int i = 0; i < columns->natts; i++)
+		join->is_sorted_column[i] = is_among(i, needed);
+	for (int i = ORDER_COLUMN; i < list_length(join->order); i += ORDER_FIELDS)
+		join->is_sorted_column[list_nth_int(join->order, i) - 1] = true;
+}
+
+static void
 begin_children(JoinScan *join, EState *estate, int flags)
 {
 	PlanState *feed;
@@ -215,6 +243,7 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	begin_test(join);
 	begin_conditions(join);
 	choose_stored_columns(join);
+	begin_order(join, estate);
 	hold_scan_tuple(node);
 }
 
@@ -223,6 +252,7 @@ end_join(CustomScanState *node)
 {
 	ListCell *cell;
 
+	succposet_join_end_sort((JoinScan *) node);
 	succposet_join_drop_table((JoinScan *) node);
 	foreach(cell, node->custom_ps)
 		ExecEndNode(lfirst(cell));
@@ -254,6 +284,7 @@ restart_join(CustomScanState *node)
 		succposet_join_drop_table(join);
 		join->values_vary = false;
 	}
+	succposet_join_end_sort(join);
 	join->phase = PHASE_START;
 }
 

@@ -17,23 +17,9 @@
 
 #include "pg/runtime/settings.h"
 
-/* The loop is kept ready unless it seems this many times the dearer. */
-#define LOOP_DOUBT 10
-
-/* The least gain that the planner takes for one, and a little more. */
-#define CHOICE_GAIN 0.98
-
 extern PGDLLEXPORT Datum succposet_precedes_support(PG_FUNCTION_ARGS);
 
 static set_join_pathlist_hook_type next_pathlist;
-
-/* The join that the planner is working on. */
-typedef struct Offer
-{
-	PlannerInfo *root;
-	RelOptInfo *join;
-	List *clauses;
-} Offer;
 
 /* Only a superuser can give a function our support function. */
 static TestKind
@@ -103,7 +89,7 @@ read_way(PlannerInfo *root, TestKind kind, JoinWay *way)
 }
 
 static bool
-is_filter(const Offer *offer, JoinType type, const RestrictInfo *clause)
+is_filter(const JoinOffer *offer, JoinType type, const RestrictInfo *clause)
 {
 	return IS_OUTER_JOIN(type) &&
 		   RINFO_IS_PUSHED_DOWN(clause, offer->join->relids);
@@ -141,7 +127,7 @@ insert_in_order(PlannerInfo *root, List *clauses, RestrictInfo *clause)
 }
 
 static void
-sort_clauses(const Offer *offer, JoinWay *way)
+sort_clauses(const JoinOffer *offer, JoinWay *way)
 {
 	ListCell *cell;
 
@@ -160,9 +146,9 @@ sort_clauses(const Offer *offer, JoinWay *way)
 	}
 }
 
-static JoinWayPath *
-make_path(const Offer *offer, const JoinWay *way, const JoinCosts *costs,
-		  Path *probe, Path *table)
+JoinWayPath *
+succposet_join_path(const JoinOffer *offer, const JoinWay *way,
+					const JoinCosts *costs, Path *probe, Path *table)
 {
 	RelOptInfo *join = offer->join;
 	JoinWayPath *result = palloc0(sizeof(JoinWayPath));
@@ -206,173 +192,26 @@ make_path(const Offer *offer, const JoinWay *way, const JoinCosts *costs,
 	return result;
 }
 
-/* From each row of the table to the probes that a path finds for it. */
-static Path *
-make_loop(const Offer *offer, const JoinWay *way, Path *lookup)
-{
-	CustomPath *feed = makeNode(CustomPath);
-	NestPath *loop = makeNode(NestPath);
-	Path *path = &loop->jpath.path;
-	double rows = way->table->rows;
-
-	feed->path.pathtype = T_CustomScan;
-	feed->path.parent = way->table;
-	feed->path.pathtarget = way->table->reltarget;
-	feed->path.parallel_safe = way->table->consider_parallel;
-	feed->path.rows = rows;
-	feed->flags = CUSTOMPATH_SUPPORT_PROJECTION;
-	feed->methods = &succposet_feed_path_methods;
-
-	path->pathtype = T_NestLoop;
-	path->parent = offer->join;
-	path->pathtarget = way->probe->reltarget;
-	path->parallel_safe = feed->path.parallel_safe && lookup->parallel_safe;
-	path->rows = clamp_row_est(rows * lookup->rows);
-	path->startup_cost = lookup->startup_cost;
-	path->total_cost =
-		rows * succposet_join_lookup_cost(offer->root, way, lookup) +
-		path->rows * cpu_tuple_cost;
-#if PG_VERSION_NUM >= 180000
-	path->disabled_nodes = lookup->disabled_nodes;
-#endif
-	loop->jpath.jointype = JOIN_INNER;
-	loop->jpath.outerjoinpath = &feed->path;
-	loop->jpath.innerjoinpath = lookup;
-	return path;
-}
-
-/* The cheapest path of the probes that takes its keys from the table. */
-static Path *
-cheapest_lookup(const JoinWay *way)
-{
-	Path *cheapest = NULL;
-	ListCell *cell;
-
-	foreach(cell, way->probe->pathlist)
-	{
-		Path *path = lfirst(cell);
-
-		if (belongs_to(PATH_REQ_OUTER(path), way->table) &&
-			(cheapest == NULL ||
-			 compare_path_costs(path, cheapest, TOTAL_COST) < 0))
-			cheapest = path;
-	}
-	return cheapest;
-}
-
-/* Given an equality, the loop may go by that and not by the keys. */
-static bool
-can_count_keys(const JoinWay *way)
-{
-	return way->value_side != VALUE_IN_PROBE && way->equalities == NIL;
-}
-
-/* How many keys the loop looks up for the cost of reading all probes. */
-static int
-break_even(PlannerInfo *root, const JoinWay *way, Cost per_row, Cost all)
-{
-	double keys = succposet_estimate_reach(
-					  root, way->test.value, way->test.key,
-					  way->test.direction == SP_DOWN ? SP_UP : SP_DOWN)
-					  .keys;
-	return (int) Min(clamp_row_est(Max(keys, 1) * all / per_row),
-					 PG_INT32_MAX / 2);
-}
-
-/* Does the path test every condition of the join? */
-static bool
-is_exact(const JoinWay *way, const Path *lookup)
-{
-	List *clauses = list_concat_copy(way->equalities, way->others);
-
-	return list_difference_ptr(lappend(clauses, way->clause),
-							   lookup->param_info->ppi_clauses) == NIL;
-}
-
-/*
- * The server's own nested loop can do any other join through an index, and
- * needs this one only to choose at run time.  With one row in the table, the
- * scan of the probes makes that choice.
- */
-static bool
-gains_from_loop(const Offer *offer, const JoinWay *way)
-{
-	if (!enable_nestloop || IS_OTHER_REL(offer->join) ||
-		contain_volatile_functions((Node *) offer->clauses))
-		return false;
-	if (way->type == JOIN_SEMI)
-		return !way->table_is_outer;
-	return way->type == (way->table_is_outer ? JOIN_LEFT : JOIN_INNER) &&
-		   way->table->rows > 1 && can_count_keys(way);
-}
-
-/* A join that may find its probes through an index. */
 static void
-offer_loop(const Offer *offer, const JoinWay *way, const JoinCosts *costs)
-{
-	Path *probe = way->probe->cheapest_total_path;
-	Path *table = way->table->cheapest_total_path;
-	Path *lookup = cheapest_lookup(way);
-	JoinCosts loop_costs = *costs;
-	const Path *plain;
-	JoinWayPath *result;
-	Path *both;
-	Path *loop;
-
-	if (lookup == NULL || !gains_from_loop(offer, way))
-		return;
-	loop = make_loop(offer, way, lookup);
-	plain = &make_path(offer, way, costs, probe, table)->path.path;
-
-	/* It must beat the bare loop, over which it has the choice. */
-	if (way->type != JOIN_SEMI)
-		loop_costs =
-			(JoinCosts){.per_result = costs->per_result - cpu_tuple_cost};
-	result = make_path(offer, way, &loop_costs, loop, table);
-	both = &result->path.path;
-	if (way->type != JOIN_SEMI)
-		both->total_cost =
-			Max(both->total_cost * CHOICE_GAIN, both->startup_cost);
-
-	if (can_count_keys(way))
-		result->most_keys =
-			break_even(offer->root, way,
-					   (loop->total_cost + loop->rows * loop_costs.per_probe) /
-						   way->table->rows,
-					   probe->total_cost + probe->rows * costs->per_probe);
-	if (compare_path_costs(both, (Path *) plain, TOTAL_COST) > 0)
-	{
-		if (result->most_keys == 0 ||
-			both->total_cost > plain->total_cost * LOOP_DOUBT)
-			return;
-		*both = *plain;
-	}
-	both->pathkeys = NIL;
-	both->parallel_safe = plain->parallel_safe && loop->parallel_safe;
-	result->loop_is_exact = is_exact(way, lookup);
-	result->path.custom_paths = list_make3(probe, table, loop);
-	add_path(offer->join, succposet_join_wrap(offer->root, result));
-}
-
-static void
-offer_paths(const Offer *offer, const JoinWay *way)
+offer_paths(const JoinOffer *offer, const JoinWay *way)
 {
 	RelOptInfo *join = offer->join;
 	Path *table = way->table->cheapest_total_path;
 	JoinCosts costs = succposet_join_costs(offer->root, join, way);
 	ListCell *cell;
 
-	/* This goes first, so as to win a tie. */
-	offer_loop(offer, way, &costs);
+	/* These go first, so as to win a tie. */
+	succposet_offer_loops(offer, way, &costs);
 
 	foreach(cell, way->probe->pathlist)
 	{
 		Path *probe = lfirst(cell);
 
 		if (probe->param_info == NULL)
-			add_path(join, succposet_join_wrap(
-							   offer->root,
-							   make_path(offer, way, &costs, probe, table)));
+			add_path(join,
+					 succposet_join_wrap(
+						 offer->root, succposet_join_path(offer, way, &costs,
+														  probe, table)));
 	}
 
 	/* Each worker builds the whole table, and cannot see the others' marks. */
@@ -381,12 +220,12 @@ offer_paths(const Offer *offer, const JoinWay *way)
 	table = get_cheapest_parallel_safe_total_inner(way->table->pathlist);
 	foreach(cell, (table != NULL ? way->probe->partial_pathlist : NIL))
 		add_partial_path(
-			join,
-			&make_path(offer, way, &costs, lfirst(cell), table)->path.path);
+			join, &succposet_join_path(offer, way, &costs, lfirst(cell), table)
+					   ->path.path);
 }
 
 static void
-offer_way(const Offer *offer, TestKind kind, JoinWay way)
+offer_way(const JoinOffer *offer, TestKind kind, JoinWay way)
 {
 	if (!read_way(offer->root, kind, &way) ||
 		!succposet_join_columns(offer->root, offer->join, &way))
@@ -396,7 +235,7 @@ offer_way(const Offer *offer, TestKind kind, JoinWay way)
 }
 
 static bool
-is_supported(const Offer *offer, const RelOptInfo *outer,
+is_supported(const JoinOffer *offer, const RelOptInfo *outer,
 			 const RelOptInfo *inner)
 {
 #if PG_VERSION_NUM < 170000
@@ -418,7 +257,7 @@ static void
 offer_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer,
 		   RelOptInfo *inner, JoinType type, JoinPathExtraData *extra)
 {
-	Offer offer = {root, join, extra->restrictlist};
+	JoinOffer offer = {root, join, extra->restrictlist};
 	bool applies =
 		succposet_enable_join && (type == JOIN_INNER || type == JOIN_LEFT ||
 								  type == JOIN_SEMI || type == JOIN_ANTI);

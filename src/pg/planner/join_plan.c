@@ -182,7 +182,9 @@ static Plan *
 plan_join(PlannerInfo *root, RelOptInfo *join, CustomPath *path, List *targets,
 		  List *no_clauses, List *children)
 {
-	const JoinWay *way = ((JoinWayPath *) path)->way;
+	const JoinWayPath *own = (JoinWayPath *) path;
+	const JoinWay *way = own->way;
+	List *arguments = NIL;
 	CustomScan *plan = makeNode(CustomScan);
 	const Plan *probe = list_nth(children, CHILD_PROBE);
 	const Plan *table = list_nth(children, CHILD_TABLE);
@@ -202,16 +204,17 @@ plan_join(PlannerInfo *root, RelOptInfo *join, CustomPath *path, List *targets,
 		list_make3(expressions(list_make1(way->clause), scanned),
 				   expressions(way->equalities, scanned),
 				   expressions(way->others, scanned));
-	plan->custom_private = list_concat(
-		list_make5_int(way->type, way->table_is_outer, way->value_side,
-					   way->table_argument, way->is_lossy),
-		list_make2_int(((JoinWayPath *) path)->most_keys,
-					   ((JoinWayPath *) path)->loop_is_exact));
 	foreach(cell, way->equalities)
-		plan->custom_private = lappend_int(
-			plan->custom_private,
+		arguments = lappend_int(
+			arguments,
 			bms_is_subset(lfirst_node(RestrictInfo, cell)->right_relids,
 						  way->table->relids));
+	plan->custom_private = list_make3(
+		list_concat(list_make5_int(way->type, way->table_is_outer,
+								   way->value_side, way->table_argument,
+								   way->is_lossy),
+					list_make2_int(own->most_keys, own->loop_is_exact)),
+		arguments, own->order);
 	plan->custom_plans = children;
 	plan->flags = path->flags;
 	plan->methods = &succposet_join_methods;
