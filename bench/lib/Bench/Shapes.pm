@@ -33,6 +33,9 @@ our @shapes = (
 	{ name => 'a first page, by EXISTS over large grants',
 		query => 'SELECT sum(id) FROM (SELECT id FROM note
 			WHERE EXISTS (SELECT FROM access, stored WHERE who = -1 AND TEST(k; term)) ORDER BY id LIMIT 20) AS page' },
+	{ name => 'a first page, by EXISTS over small grants',
+		query => 'SELECT sum(id) FROM (SELECT id FROM note
+			WHERE EXISTS (SELECT FROM access, stored WHERE who = 7 AND TEST(k; term)) ORDER BY id LIMIT 20) AS page' },
 	{ name => 'NOT EXISTS', published => 1, charted => 1,
 		query => 'SELECT count(*) FROM note
 			WHERE id <= 200000 AND NOT EXISTS (SELECT FROM slim, stored WHERE TEST(k; term))' },

@@ -221,29 +221,44 @@ sub second_writers
 	return;
 }
 
-# Planning a join of six tables, before and after a session loads the library.
-sub planning
+# Prints the time to plan a join of six tables, before and after a session
+# loads the library.
+sub print_planning_times
 {
-	my $query = 'EXPLAIN (SUMMARY) SELECT FROM note JOIN term ON k = term JOIN gene USING (gene)
-		JOIN access USING (k) JOIN item ON category = k JOIN ticket ON unit = k WHERE abs(level) < amount';
+	my $query = 'EXPLAIN (SUMMARY) SELECT FROM t1 JOIN t2 USING (a) JOIN t3 ON t3.a = t1.b
+		JOIN t4 ON t4.b = t3.b JOIN t5 ON t5.a = t2.b LEFT JOIN t6 ON t6.a = t5.b WHERE abs(t1.b) < t4.a';
 	my (@without, @with);
 
-	for (1 .. 10)
+	reconnect();
+	sql(map { ("CREATE TABLE t$_ AS SELECT i AS a, i % 100 AS b FROM generate_series(1, 1000 * $_) AS i",
+		"CREATE INDEX ON t$_ (a)", "ANALYZE t$_") } 1 .. 6);
+	for (1 .. 20)
 	{
-		my $session = another_connection();
-		my $best = sub { min(map { $session->selectcol_arrayref($query)->[-1] =~ /([\d.]+) ms/ } 1 .. 30) / 1000 };
+		my $best = sub { min(map { (column($query))[-1] =~ /([\d.]+) ms/ } 1 .. 30) / 1000 };
 
-		$session->do('SET search_path = ' . value('SHOW search_path'));
-		return paragraph('The library is preloaded, so its cost to other queries was not measured.')
-		  if $session->selectrow_array("SELECT current_setting('succposet.enable_join', true)");
+		reconnect();
 		push @without, $best->();
-		$session->do("LOAD 'succposet'");
+		die "the library is loaded already\n" if backend_file('maps') =~ m{/succposet\.so};
+		sql("LOAD 'succposet'");
 		push @with, $best->();
-		$session->disconnect;
 	}
+	print min(@without), ' ', min(@with), "\n";
+	return;
+}
+
+# The benchmark's own server preloads the library, so this needs another.
+sub planning
+{
+	open my $output, '-|', 'scripts/with-cluster', $^X, '-Ibench/lib', '-MBench::Part::Shapes',
+	  '-e', 'Bench::Part::Shapes::print_planning_times()'
+	  or die "cannot run scripts/with-cluster: $!\n";
+
+	my ($without, $with) = split ' ', (<$output>)[-1] // '';
+
+	close $output or die "the second cluster failed\n";
 	details([ 'planning a join of six tables', '>time' ],
-		[ 'without the library', duration(min(@without)) ], [ 'with it loaded', duration(min(@with)) ]);
-	at_most('planning a query that does not use the extension', min(@with) / min(@without), \&factor, 1.03);
+		[ 'without the library', duration($without) ], [ 'with it loaded', duration($with) ]);
+	at_most('planning a query that does not use the extension', $with / $without, \&factor, 1.03);
 	return;
 }
 
