@@ -141,10 +141,11 @@ go_on(Search *search)
 }
 
 void
-sp_region_start(SpRegion *region, uint32_t start, SpDirection direction)
+sp_region_start(SpRegion *region, SpPoset *poset, uint32_t start, SpDirection direction)
 {
 	if (region->distances.count > 0)
 		sp_region_free(region);
+	region->places.range = poset->elements;
 	region->direction = direction;
 	region->goal_place = SP_NONE;
 	(void) arrive(region, start, 0);
@@ -171,7 +172,7 @@ sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
 					 .goal_node = node_at(region, poset, goal),
 					 .budget = budget};
 
-	sp_region_start(region, start, direction);
+	sp_region_start(region, poset, start, direction);
 	if (start == goal)
 		region->goal_place = 0;
 	if (!poset->has_closure)

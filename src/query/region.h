@@ -7,7 +7,7 @@
  * the closure that is all that does not, and otherwise what lies past the
  * goal's depth.
  *
- * Space: about 30 bytes per vertex and 4 per step.  Time: that of the covers
+ * Space: the places, 12 bytes per vertex and 4 per step.  Time: that of the covers
  * or rows that leave those vertices.
  */
 #ifndef SP_REGION_H
@@ -41,7 +41,7 @@ typedef struct SpRegion
 } SpRegion;
 
 /* Begins a search with no goal.  It does not point into the value. */
-extern void sp_region_start(SpRegion *region, uint32_t start,
+extern void sp_region_start(SpRegion *region, SpPoset *poset, uint32_t start,
 							SpDirection direction);
 
 /* Goes on from one more place, or returns false at the end. */

@@ -15,6 +15,7 @@ sp_walk_start(SpWalk *walk, SpPoset *poset, uint32_t element,
 		max_depth = SP_NO_LIMIT;
 	*walk = (SpWalk){.direction = direction,
 					 .max_depth = max_depth,
+.preferred.range = poset->elements,
 					 .seen.nodes = poset->elements,
 					 .within = {true, SP_EXTENT_ALL, max_depth}};
 	sp_vector_add(&walk->pending, element);
@@ -23,7 +24,7 @@ sp_walk_start(SpWalk *walk, SpPoset *poset, uint32_t element,
 void
 sp_walk_prefer(SpWalk *walk, const uint32_t *elements, size_t count)
 {
-	sp_places_reserve(&walk->preferred, sp_min(count, walk->seen.nodes));
+	sp_places_reserve(&walk->preferred, sp_min(count, walk->preferred.range));
 	for (size_t i = 0; i < count; i++)
 	{
 		sp_poll(i + 1);
@@ -89,7 +90,7 @@ measure_room(SpWalk *walk, SpPoset *poset)
 	SpRegion *within = &walk->within;
 	uint32_t *room;
 
-	sp_region_start(within, walk->way.items[0], walk->direction);
+	sp_region_start(within, poset, walk->way.items[0], walk->direction);
 	while (sp_region_grow(within, poset))
 		continue;
 	room = walk->room_below = sp_new_zero(uint32_t, within->distances.count);
