@@ -27,11 +27,12 @@ add_amendments(const SpOrder *order, uint64_t *ample)
 
 		sp_poll(i + 1);
 		if (sp_pair_first(row) == SP_NONE)
-			each = BYTES_PER_KEY +
-				   (uint64_t) BYTES_PER_KEY_BYTE *
-					   sp_max(sp_key_list_get(&order->keys, sp_pair_second(row))
-								  .length,
-							  sizeof(int64_t));
+			each =
+				BYTES_PER_KEY +
+				(uint64_t) BYTES_PER_KEY_BYTE *
+					sp_max(sp_key_list_get(&order->keys, sp_pair_second(row))
+							   .length,
+						   sizeof(int64_t));
 		*ample += order->bag.times[i] * each;
 		rows += order->bag.times[i];
 	}
@@ -60,14 +61,15 @@ void
 sp_exchange_check(const SpOrder *order)
 {
 	if (!sp_exchange_fits(order, SP_MAX_VALUE_BYTES))
-		sp_raise(SP_ERROR_LIMIT,
-				 "A value that cannot be printed could not be dumped.",
-				 order->bag.count > 0
-					 ? "Leave out repeated rows, use shorter keys, or split the "
-					   "hierarchy among several values."
-					 : "Use shorter keys, or split the hierarchy among several "
-					   "values.",
-				 "text or binary form of succposet value could exceed the "
-				 "maximum of %u bytes",
-				 SP_MAX_VALUE_BYTES);
+		sp_raise(
+			SP_ERROR_LIMIT,
+			"A value that cannot be printed could not be dumped.",
+			order->bag.count > 0
+				? "Leave out repeated rows, use shorter keys, or split the "
+				  "hierarchy among several values."
+				: "Use shorter keys, or split the hierarchy among several "
+				  "values.",
+			"text or binary form of succposet value could exceed the "
+			"maximum of %u bytes",
+			SP_MAX_VALUE_BYTES);
 }

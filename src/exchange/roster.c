@@ -132,7 +132,8 @@ load_reduction(SpRoster *roster, uint32_t position)
 		sp_vector_add(row, next);
 }
 
-/* The sort is stable, so of two entries for a position the amendment is last. */
+/* The sort is stable, so of two entries for a position the amendment is last.
+ */
 static void
 amend_row(SpRoster *roster, uint32_t first, uint32_t end)
 {

@@ -232,7 +232,7 @@ sp_all_paths_start(SpAllPaths *paths, SpPoset *poset, uint32_t a, uint32_t b,
 
 	*paths = (SpAllPaths){.end = b,
 						  .max_length = max_length,
-.places.range = poset->elements,
+						  .places.range = poset->elements,
 						  .region = {true, SP_EXTENT_ALL, max_length}};
 	if (!sp_poset_precedes(poset, a, b))
 		return;

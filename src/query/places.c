@@ -22,7 +22,8 @@ sp_places_reserve(SpPlaces *places, size_t count)
 	is_direct = room >= places->range / SLOTS_PER_MEMBER;
 	sp_vector_grow(members, room - members->count);
 	sp_free(places->slots);
-	places->slots = sp_new_zero(uint32_t, is_direct ? places->range : 2 * room);
+	places->slots =
+		sp_new_zero(uint32_t, is_direct ? places->range : 2 * room);
 	places->room = is_direct ? UINT32_MAX : room;
 	places->mask = is_direct ? 0 : 2 * room - 1;
 	for (size_t place = 0; place < members->count; place++)

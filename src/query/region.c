@@ -141,7 +141,8 @@ go_on(Search *search)
 }
 
 void
-sp_region_start(SpRegion *region, SpPoset *poset, uint32_t start, SpDirection direction)
+sp_region_start(SpRegion *region, SpPoset *poset, uint32_t start,
+				SpDirection direction)
 {
 	if (region->distances.count > 0)
 		sp_region_free(region);

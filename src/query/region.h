@@ -7,8 +7,8 @@
  * the closure that is all that does not, and otherwise what lies past the
  * goal's depth.
  *
- * Space: the places, 12 bytes per vertex and 4 per step.  Time: that of the covers
- * or rows that leave those vertices.
+ * Space: the places, 12 bytes per vertex and 4 per step.  Time: that of the
+ * covers or rows that leave those vertices.
  */
 #ifndef SP_REGION_H
 #define SP_REGION_H

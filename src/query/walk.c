@@ -15,7 +15,7 @@ sp_walk_start(SpWalk *walk, SpPoset *poset, uint32_t element,
 		max_depth = SP_NO_LIMIT;
 	*walk = (SpWalk){.direction = direction,
 					 .max_depth = max_depth,
-.preferred.range = poset->elements,
+					 .preferred.range = poset->elements,
 					 .seen.nodes = poset->elements,
 					 .within = {true, SP_EXTENT_ALL, max_depth}};
 	sp_vector_add(&walk->pending, element);

@@ -34,7 +34,7 @@ bag_random(Bag *bag, uint32_t vertices, uint64_t seed)
 	TestRandom random = {seed};
 	uint32_t rows = 1 + test_below(&random, 3 * vertices);
 	double backward = (double[]){0, 0.05, 0.15, 0.5}[test_below(&random, 4)];
-	uint32_t place[BAG_VERTICES];
+	uint32_t place[BAG_VERTICES] = {0};
 
 	*bag = (Bag){.vertices = vertices};
 	for (uint32_t v = 0; v < vertices; v++)

@@ -13,7 +13,8 @@
 static uint64
 digest_argument(FunctionCallInfo fcinfo, int argument)
 {
-	return succposet_open(succposet_flatten(PG_GETARG_DATUM(argument)))->digest;
+	return succposet_open(succposet_flatten(PG_GETARG_DATUM(argument)))
+		->digest;
 }
 
 /* Returns the digest. */
@@ -21,7 +22,8 @@ static uint64
 identify(FunctionCallInfo fcinfo, int argument,
 		 uint8 identity[SP_IDENTITY_BYTES])
 {
-	SpPoset *poset = succposet_open(succposet_flatten(PG_GETARG_DATUM(argument)));
+	SpPoset *poset =
+		succposet_open(succposet_flatten(PG_GETARG_DATUM(argument)));
 
 	sp_read_bytes(&poset->reader, 0, SP_IDENTITY_BYTES, identity);
 	return poset->digest;

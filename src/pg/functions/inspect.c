@@ -38,7 +38,8 @@ PG_FUNCTION_INFO_V1(succposet_info);
 Datum
 succposet_info(PG_FUNCTION_ARGS)
 {
-	const SpPoset *poset = succposet_open(succposet_flatten(PG_GETARG_DATUM(0)));
+	const SpPoset *poset =
+		succposet_open(succposet_flatten(PG_GETARG_DATUM(0)));
 	const uint64_t *sizes = poset->section_bytes;
 	uint64 order_bytes = sizes[SP_SECTION_ORDER] + sizes[SP_SECTION_CLASSES];
 	double n = poset->elements;

@@ -274,9 +274,10 @@ static double
 estimate_walk(const SetQuery *query, const SetState *state, SpPoset *poset,
 			  FunctionCallInfo fcinfo)
 {
-	return sp_reach_count(poset, &state->a, 1, walk_direction(fcinfo),
-						  succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT),
-						  WALK_ESTIMATE_CAP);
+	return sp_reach_count(
+		poset, &state->a, 1, walk_direction(fcinfo),
+		succposet_limit_argument(fcinfo, WALK_DEPTH_ARGUMENT),
+		WALK_ESTIMATE_CAP);
 }
 
 PG_FUNCTION_INFO_V1(succposet_walk);
