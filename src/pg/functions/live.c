@@ -66,10 +66,10 @@ parse_name(const char *text, Node *escontext)
 	if (open == end)
 		return PointerGetDatum(
 			succposet_name(DatumGetObjectId(table), no_group, (Datum) 0));
-	return PointerGetDatum(succposet_name(
-		DatumGetObjectId(table), text_group,
-		PointerGetDatum(
-			cstring_to_text_with_len(open + 1, (int) (end - open - 2)))));
+	return PointerGetDatum(
+		succposet_name(DatumGetObjectId(table), text_group,
+					   PointerGetDatum(cstring_to_text_with_len(
+						   open + 1, (int) (end - open - 2)))));
 }
 
 static char *
@@ -127,8 +127,8 @@ prepare_naming(FunctionCallInfo fcinfo, Oid table)
 	succposet_name_check(relation, PG_NARGS() > 1);
 	table_close(relation, NoLock);
 	if (naming == NULL)
-		naming = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt,
-										sizeof(Naming));
+		naming =
+			MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(Naming));
 	if (PG_NARGS() > 1)
 	{
 		LiveNameType *group = &naming->group;
@@ -150,8 +150,9 @@ succposet_of(PG_FUNCTION_ARGS)
 
 	if (unlikely(naming == NULL || naming->checked != table))
 		naming = prepare_naming(fcinfo, table);
-	PG_RETURN_POINTER(succposet_name(
-		table, naming->group, PG_NARGS() > 1 ? PG_GETARG_DATUM(1) : (Datum) 0));
+	PG_RETURN_POINTER(
+		succposet_name(table, naming->group,
+					   PG_NARGS() > 1 ? PG_GETARG_DATUM(1) : (Datum) 0));
 }
 
 static void
@@ -278,10 +279,9 @@ succposet_order_support(PG_FUNCTION_ARGS)
 
 	call = makeFuncExpr(barrier, RECORDOID, NIL, InvalidOid, InvalidOid,
 						COERCE_EXPLICIT_CALL);
-	PG_RETURN_POINTER(makeFuncExpr(function, cast->funcresulttype,
-								   list_make2(linitial(cast->args), call),
-								   InvalidOid, InvalidOid,
-								   COERCE_EXPLICIT_CALL));
+	PG_RETURN_POINTER(makeFuncExpr(
+		function, cast->funcresulttype, list_make2(linitial(cast->args), call),
+		InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
 }
 
 PG_FUNCTION_INFO_V1(succposet_flattenings);

@@ -48,7 +48,8 @@ check_key(SpKeyType type, const SpKey *key)
 	outer = succposet_begin_build();
 	sp_rows_init(&rows, type);
 	sp_rows_add(&rows, NULL, key);
-	pfree(DatumGetPointer(succposet_finish_build(outer, &rows, (SpOptions){0})));
+	pfree(
+		DatumGetPointer(succposet_finish_build(outer, &rows, (SpOptions){0})));
 }
 
 void

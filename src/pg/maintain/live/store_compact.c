@@ -14,6 +14,8 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "pg/maintain/arguments.h"
+#include "pg/maintain/live/definition.h"
 #include "pg/maintain/live/store_table.h"
 #include "pg/runtime/live/ledger.h"
 #include "pg/runtime/value.h"
@@ -39,7 +41,7 @@ require_owner(Oid table)
 }
 
 static Task *
-fold_row(Relation table, const LiveRow *row)
+fold_row(Relation table, const LiveRow *row, const SpSetup *setup)
 {
 	Task *task = palloc(sizeof(Task));
 	MemoryContext outer;
@@ -49,7 +51,10 @@ fold_row(Relation table, const LiveRow *row)
 	task->context = AllocSetContextCreate(
 		CurrentMemoryContext, "succposet compaction", ALLOCSET_SMALL_SIZES);
 	outer = MemoryContextSwitchTo(task->context);
-	options = succposet_open(row->columns[LIVE_BASE])->options;
+
+	/* A base's own options may have given way to a limit. */
+	options = setup != NULL ? sp_live_options(setup->options)
+							: succposet_open(row->columns[LIVE_BASE])->options;
 	task->fold = sp_live_fold(row, NULL, options);
 	MemoryContextSwitchTo(outer);
 	return task;
@@ -63,7 +68,7 @@ compare_tasks(const ListCell *a, const ListCell *b)
 }
 
 static List *
-fold_all(Relation table)
+fold_all(Relation table, const SpSetup *setup)
 {
 	List *tuples = sp_live_all_rows(table, GetLatestSnapshot());
 	List *tasks = NIL;
@@ -76,7 +81,7 @@ fold_all(Relation table)
 		CHECK_FOR_INTERRUPTS();
 		if (row.columns[LIVE_BASE] != (Datum) 0 &&
 			sp_live_size_of_patches(row.columns) > 0)
-			tasks = lappend(tasks, fold_row(table, &row));
+			tasks = lappend(tasks, fold_row(table, &row, setup));
 	}
 	list_sort(tasks, compare_tasks);
 	return tasks;
@@ -123,7 +128,7 @@ succposet_compact(PG_FUNCTION_ARGS)
 		require_owner(oid);
 	table = sp_live_open_to_write(oid);
 	CommandCounterIncrement();
-	tasks = fold_all(table);
+	tasks = fold_all(table, sp_live_setup_of(sp_schema_of_call(fcinfo), oid));
 	if (tasks != NIL)
 		sp_live_lock_table(oid, list_length(tasks));
 	foreach(cell, tasks)

@@ -111,7 +111,8 @@ adds_only_leaves(LiveLog *log, const LiveRow *row)
 {
 	LiveSpan span = succposet_log_span(log, LIVE_ALL_COMMANDS);
 	uint32 first = Max(log->checked, span.start);
-	SpPoset *stored = succposet_view_open(succposet_view_stored(row, log, NULL));
+	SpPoset *stored =
+		succposet_view_open(succposet_view_stored(row, log, NULL));
 	SpVector children = {0};
 
 	note_parents(log, &span, first);
@@ -137,7 +138,8 @@ check_log(Relation table, LiveLog *log)
 {
 	MemoryContext outer = MemoryContextSwitchTo(AllocSetContextCreate(
 		CurrentMemoryContext, "succposet live check", ALLOCSET_DEFAULT_SIZES));
-	LiveRow row = succposet_live_fetch(table, &log->group, GetActiveSnapshot());
+	LiveRow row =
+		succposet_live_fetch(table, &log->group, GetActiveSnapshot());
 	ErrorContextCallback context;
 
 	sp_live_push_context(&context, &log->group);

@@ -71,8 +71,7 @@ fits(const Write *write, int overdraft)
 static uint64
 limit_of(const Write *write, LiveColumn column)
 {
-	int target =
-		RelationGetToastTupleTarget(write->table, TOAST_TUPLE_TARGET);
+	int target = RelationGetToastTupleTarget(write->table, TOAST_TUPLE_TARGET);
 	uint64 small = (uint64) Min(Max(target - ROW_OVERHEAD, 0), SMALL_LIMIT);
 
 	if (column == LIVE_LARGE)
@@ -111,12 +110,12 @@ static void
 warn_of_missing(Relation table, uint64 missing)
 {
 	if (missing > 0)
-		ereport(
-			WARNING, errcode(ERRCODE_WARNING),
-			errmsg("live hierarchy \"%s\" is out of date",
-				   RelationGetRelationName(table)),
-			errdetail("It did not have a row that was removed from its source."),
-			errhint("Call succposet_refresh()."));
+		ereport(WARNING, errcode(ERRCODE_WARNING),
+				errmsg("live hierarchy \"%s\" is out of date",
+					   RelationGetRelationName(table)),
+				errdetail(
+					"It did not have a row that was removed from its source."),
+				errhint("Call succposet_refresh()."));
 }
 
 static void
@@ -191,8 +190,8 @@ sp_live_fold(const LiveRow *row, SpChanges *changes, SpOptions options)
 {
 	LiveFold *fold = palloc0(sizeof(LiveFold));
 	MemoryContext outer = CurrentMemoryContext;
-	MemoryContext work = AllocSetContextCreate(outer, "succposet fold",
-											   ALLOCSET_DEFAULT_SIZES);
+	MemoryContext work =
+		AllocSetContextCreate(outer, "succposet fold", ALLOCSET_DEFAULT_SIZES);
 	LiveView *view;
 
 	fold->options = options;
@@ -215,7 +214,11 @@ sp_live_store_fold(Relation table, const LiveGroup *group,
 {
 	SpChanges *since = &fold->since;
 	LiveRow start = {.columns[LIVE_BASE] = fold->base};
-	Write write = {table, group, newest, &start, .changes = since,
+	Write write = {table,
+				   group,
+				   newest,
+				   &start,
+				   .changes = since,
 				   .options = fold->options};
 	uint8 identity[SP_IDENTITY_BYTES];
 
@@ -242,7 +245,8 @@ static bool
 takes_long_to_build(const LiveRow *row)
 {
 	return row->columns[LIVE_BASE] != (Datum) 0 &&
-		   toast_raw_datum_size(row->columns[LIVE_BASE]) >= LEAST_UNLOCKED_BASE;
+		   toast_raw_datum_size(row->columns[LIVE_BASE]) >=
+			   LEAST_UNLOCKED_BASE;
 }
 
 void
@@ -250,8 +254,8 @@ sp_live_store_changes(Relation table, const LiveGroup *group,
 					  SpChanges *changes, SpOptions options)
 {
 	LiveRow row;
-	Write write = {table, group, &row, &row, .changes = changes,
-				   .options = options};
+	Write write = {
+		table, group, &row, &row, .changes = changes, .options = options};
 
 	sp_live_lock_group(group);
 	row = sp_live_newest(table, group);

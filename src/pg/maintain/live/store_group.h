@@ -13,7 +13,7 @@ typedef struct LiveFold
 	Datum base; /* 0 if no row is left */
 	SpOptions options;
 	uint8 identity[SP_IDENTITY_BYTES]; /* of the version's own base */
-	SpChanges since;                   /* so far, the opposite of its patches */
+	SpChanges since; /* so far, the opposite of its patches */
 	uint64 missing;
 } LiveFold;
 

@@ -36,16 +36,17 @@ struct SpLiveRebuild
 SpLiveRebuild *
 sp_live_rebuild_begin(const SpLive *live)
 {
-	MemoryContext context = AllocSetContextCreate(
-		CurrentMemoryContext, "succposet live rebuild", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "succposet live rebuild",
+							  ALLOCSET_DEFAULT_SIZES);
 	SpLiveRebuild *rebuild =
 		MemoryContextAllocZero(context, sizeof(SpLiveRebuild));
 
 	rebuild->live = *live;
 	rebuild->live.options.keep_edges = true;
 	rebuild->context = context;
-	rebuild->by_key = succposet_live_group_table("succposet groups",
-												 sizeof(Group), context);
+	rebuild->by_key =
+		succposet_live_group_table("succposet groups", sizeof(Group), context);
 	return rebuild;
 }
 

@@ -84,7 +84,8 @@ note_chunks(Relation table, Datum datum)
 
 	VARATT_EXTERNAL_GET_POINTER(pointer, DatumGetPointer(datum));
 	toast = table_open(pointer.va_toastrelid, RowExclusiveLock);
-	valid = toast_open_indexes(toast, RowExclusiveLock, &indexes, &index_count);
+	valid =
+		toast_open_indexes(toast, RowExclusiveLock, &indexes, &index_count);
 	ScanKeyInit(&key, 1, BTEqualStrategyNumber, F_OIDEQ,
 				ObjectIdGetDatum(pointer.va_valueid));
 #if PG_VERSION_NUM >= 180000
@@ -162,7 +163,8 @@ gather_ripe(Relation table)
 			continue;
 		if (!GlobalVisTestIsRemovableFullXid(horizon, note.writer))
 			break;
-		memmove(&notes[count + 1], &notes[count], (i - count) * sizeof(Garbage));
+		memmove(&notes[count + 1], &notes[count],
+				(i - count) * sizeof(Garbage));
 		notes[count++] = note;
 	}
 	return count;
@@ -177,7 +179,8 @@ sp_live_recycle(Relation table)
 	if (count < FEWEST_VISITED)
 		return;
 	recycle_pages(table, false, count);
-	if (OidIsValid(toast) && ConditionalLockRelationOid(toast, AccessShareLock))
+	if (OidIsValid(toast) &&
+		ConditionalLockRelationOid(toast, AccessShareLock))
 	{
 		Relation relation = table_open(toast, NoLock);
 

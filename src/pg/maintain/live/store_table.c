@@ -51,9 +51,8 @@ key_column(Oid type, Oid collation)
 				errdetail("The type has no default hash operator class."));
 	return psprintf(
 		"group_key %s%s%s",
-		format_type_extended(type, -1,
-							 FORMAT_TYPE_TYPEMOD_GIVEN |
-								 FORMAT_TYPE_FORCE_QUALIFY),
+		format_type_extended(
+			type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
 		OidIsValid(collation) ? " COLLATE " : "",
 		OidIsValid(collation) ? generate_collation_name(collation) : "");
 }
@@ -72,7 +71,7 @@ sp_live_create_table(RangeVar *name, Oid group_type, Oid group_collation,
 		"large_patch %s.succposet_patch, medium_patch %s.succposet_patch, "
 		"small_patch %s.succposet_patch) "
 		"USING heap WITH (toast_tuple_target = %d)",
-		name->relpersistence == RELPERSISTENCE_TEMP		  ? "TEMPORARY"
+		name->relpersistence == RELPERSISTENCE_TEMP       ? "TEMPORARY"
 		: name->relpersistence == RELPERSISTENCE_UNLOGGED ? "UNLOGGED"
 														  : "",
 		table, key_column(group_type, group_collation), types, types, types,
@@ -133,8 +132,8 @@ sp_live_table_fits(Oid table, Oid group_type, Oid group_collation, Oid schema)
 	{
 		Form_pg_attribute key = TupleDescAttr(RelationGetDescr(relation), 0);
 
-		fits =
-			key->atttypid == group_type && key->attcollation == group_collation;
+		fits = key->atttypid == group_type &&
+			   key->attcollation == group_collation;
 	}
 	relation_close(relation, NoLock);
 	return fits;
@@ -183,9 +182,10 @@ sp_live_lock_table(Oid table, int groups)
 {
 	LOCKTAG tag = tag_of(table, 0, LOCK_TABLE);
 
-	(void) LockAcquire(
-		&tag, groups > max_locks_per_xact / 2 ? ExclusiveLock : RowExclusiveLock,
-		false, false);
+	(void) LockAcquire(&tag,
+					   groups > max_locks_per_xact / 2 ? ExclusiveLock
+													   : RowExclusiveLock,
+					   false, false);
 }
 
 void
@@ -231,7 +231,8 @@ sp_live_newest(Relation table, const LiveGroup *group)
 }
 
 bool
-sp_live_is_unseen(Relation table, const LiveGroup *group, const LiveRow *newest)
+sp_live_is_unseen(Relation table, const LiveGroup *group,
+				  const LiveRow *newest)
 {
 	Snapshot snapshot;
 	HeapTuple seen;
@@ -355,11 +356,10 @@ describe_group(void *argument)
 		code == ERRCODE_PROGRAM_LIMIT_EXCEEDED ||
 		code == ERRCODE_DATATYPE_MISMATCH || code == ERRCODE_DATA_CORRUPTED)
 		errcontext("live hierarchy %s",
-				   succposet_name_text(group->table,
-									   group->is_singleton
-										   ? InvalidOid
-										   : group->type->type_id,
-									   group->key));
+				   succposet_name_text(
+					   group->table,
+					   group->is_singleton ? InvalidOid : group->type->type_id,
+					   group->key));
 }
 
 void

@@ -35,7 +35,8 @@ succposet_view_of_nothing(void)
 	{
 		LiveStack stack = {0};
 
-		add_layer(&stack, succposet_piece_of_build((Datum) 0, (SpOptions){0}), NULL, 0);
+		add_layer(&stack, succposet_piece_of_build((Datum) 0, (SpOptions){0}),
+				  NULL, 0);
 		nothing = succposet_view_retain(succposet_view_make(&stack));
 	}
 	return nothing;
@@ -68,7 +69,8 @@ succposet_view_push(LiveView *view, const SpBuffer *patch)
 	return succposet_view_make(&stack);
 }
 
-/* Recorded rows' patches merge as they pile up, as a counter's digits carry. */
+/* Recorded rows' patches merge as they pile up, as a counter's digits carry.
+ */
 static LiveStack
 stack_with_patch(LiveView *view, SpBuffer patch, LiveView *stored, uint32 end)
 {
@@ -107,14 +109,15 @@ changed_stack(LiveView *view, SpChanges *changes, LiveView *stored, uint32 end)
 		return stack_with_patch(view, patch, stored, end);
 	options.refuse_cycles = false;
 	add_layer(&stack,
-			  succposet_piece_of_build(succposet_view_build(view, changes, options, NULL),
-							 options),
+			  succposet_piece_of_build(
+				  succposet_view_build(view, changes, options, NULL), options),
 			  stored, end);
 	return stack;
 }
 
 LiveView *
-succposet_view_change(LiveView *view, SpChanges *changes, LiveView *stored, uint32 end)
+succposet_view_change(LiveView *view, SpChanges *changes, LiveView *stored,
+					  uint32 end)
 {
 	LiveStack stack = changed_stack(view, changes, stored, end);
 
@@ -205,7 +208,8 @@ bool
 succposet_view_difference(const LiveView *from, const LiveView *to,
 						  SpChanges *changes)
 {
-	if (!succposet_piece_is(from->columns[LIVE_BASE], column_of(to, LIVE_BASE)))
+	if (!succposet_piece_is(from->columns[LIVE_BASE],
+							column_of(to, LIVE_BASE)))
 		return false;
 	for (int i = LIVE_LARGE; i < LIVE_COLUMNS; i++)
 	{

@@ -37,7 +37,8 @@ extern LiveView *succposet_view_push(LiveView *view, const SpBuffer *patch);
 extern LiveView *succposet_view_change(LiveView *view, SpChanges *changes,
 									   LiveView *stored, uint32 end);
 
-/* Adds the rows of a column's patch, or none, to "changes", or their opposites. */
+/* Adds the rows of a column's patch, or none, to "changes", or their
+ * opposites. */
 extern void succposet_patch_changes(Datum patch, bool undo,
 									SpChanges *changes);
 

@@ -145,7 +145,8 @@ succposet_live_for_estimate(PlannerInfo *root, Node *name, Datum *value,
 		const Const *table = linitial(((FuncExpr *) name)->args);
 
 		if (is_known((const Node *) table))
-			view = read_for_estimate(DatumGetObjectId(table->constvalue), NULL);
+			view =
+				read_for_estimate(DatumGetObjectId(table->constvalue), NULL);
 	}
 	if (view != NULL)
 		*value = succposet_view_datum(view);

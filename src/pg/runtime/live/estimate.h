@@ -8,7 +8,8 @@
 
 #include "nodes/pathnodes.h"
 
-/* The expression of type succposet_live of which "value" is the cast, or NULL. */
+/* The expression of type succposet_live of which "value" is the cast, or NULL.
+ */
 extern Node *succposet_live_name_of(Node *value);
 
 /*

@@ -138,7 +138,8 @@ get_key(const LiveLog *log, SpKeyType type, int64 place)
 	return key;
 }
 
-/* A statement writes under the id that it began with, which is its snapshot's. */
+/* A statement writes under the id that it began with, which is its snapshot's.
+ */
 static CommandId
 writing_command(void)
 {

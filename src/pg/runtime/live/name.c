@@ -48,8 +48,9 @@ succposet_name_text(Oid table, Oid type, Datum group)
 	char *text = DatumGetCString(
 		DirectFunctionCall1(regclassout, ObjectIdGetDatum(table)));
 
-	return OidIsValid(type) ? psprintf("%s(%s)", text, print_group(type, group))
-							: text;
+	return OidIsValid(type)
+			   ? psprintf("%s(%s)", text, print_group(type, group))
+			   : text;
 }
 
 void
@@ -62,10 +63,11 @@ succposet_name_check(Relation table, bool names_group)
 				errmsg("live hierarchy \"%s\" has no groups",
 					   RelationGetRelationName(table)),
 				errhint("Call succposet_of() with the name alone."));
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("live hierarchy \"%s\" has groups, but none is given",
-				   RelationGetRelationName(table)),
-			errhint("Pass the group as the second argument of succposet_of()."));
+	ereport(
+		ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		errmsg("live hierarchy \"%s\" has groups, but none is given",
+			   RelationGetRelationName(table)),
+		errhint("Pass the group as the second argument of succposet_of()."));
 }
 
 static bool
@@ -77,7 +79,7 @@ is_integer(Oid type)
 static bool
 convert_integer(Datum *key, Oid from, Oid to)
 {
-	int64 number = from == INT8OID	 ? DatumGetInt64(*key)
+	int64 number = from == INT8OID   ? DatumGetInt64(*key)
 				   : from == INT4OID ? DatumGetInt32(*key)
 									 : DatumGetInt16(*key);
 
@@ -107,11 +109,12 @@ convert(Datum key, Oid from, Oid to, Relation table)
 		return key;
 	if (path == COERCION_PATH_FUNC && get_func_nargs(function) == 1)
 		return OidFunctionCall1(function, key);
-	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-			errmsg("the groups of live hierarchy \"%s\" are of type %s, not %s",
-				   RelationGetRelationName(table), format_type_be(to),
-				   format_type_be(from)),
-			errhint("Cast the group to that type."));
+	ereport(
+		ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+		errmsg("the groups of live hierarchy \"%s\" are of type %s, not %s",
+			   RelationGetRelationName(table), format_type_be(to),
+			   format_type_be(from)),
+		errhint("Cast the group to that type."));
 }
 
 bool

@@ -33,7 +33,8 @@ succposet_live_free(void *block)
 
 void
 succposet_at_end_of_context(MemoryContextCallback *callback,
-				  MemoryContextCallbackFunction function, void *argument)
+							MemoryContextCallbackFunction function,
+							void *argument)
 {
 	callback->func = function;
 	callback->arg = argument;
@@ -60,10 +61,12 @@ succposet_piece_release(void *argument)
 static LivePiece *
 new_piece(Size size)
 {
-	LivePiece *piece = succposet_live_allocate(offsetof(LivePiece, bytes) + size);
+	LivePiece *piece =
+		succposet_live_allocate(offsetof(LivePiece, bytes) + size);
 
 	piece->references = 1;
-	succposet_at_end_of_context(&piece->first_reference, succposet_piece_release, piece);
+	succposet_at_end_of_context(&piece->first_reference,
+								succposet_piece_release, piece);
 	return piece;
 }
 

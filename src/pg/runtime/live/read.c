@@ -103,8 +103,9 @@ drop_views(bool all)
 static Reading *
 find_reading(const LiveName *name)
 {
-	Reading *reading =
-		readings != NULL ? hash_search(readings, &name, HASH_FIND, NULL) : NULL;
+	Reading *reading = readings != NULL
+						   ? hash_search(readings, &name, HASH_FIND, NULL)
+						   : NULL;
 
 	return reading != NULL && reading->view != NULL ? reading : NULL;
 }
@@ -121,8 +122,9 @@ is_full(void)
 static Reading *
 provide_reading(const LiveName *name)
 {
-	Reading *reading =
-		readings != NULL ? hash_search(readings, &name, HASH_FIND, NULL) : NULL;
+	Reading *reading = readings != NULL
+						   ? hash_search(readings, &name, HASH_FIND, NULL)
+						   : NULL;
 
 	if (reading != NULL)
 		return reading;
@@ -174,7 +176,8 @@ require_older_than(Relation table, Snapshot snapshot)
 
 	ScanKeyInit(&key, Anum_pg_class_oid, BTEqualStrategyNumber, F_OIDEQ,
 				ObjectIdGetDatum(RelationGetRelid(table)));
-	scan = systable_beginscan(catalog, ClassOidIndexId, true, snapshot, 1, &key);
+	scan =
+		systable_beginscan(catalog, ClassOidIndexId, true, snapshot, 1, &key);
 	seen = systable_getnext(scan) != NULL;
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);

@@ -19,7 +19,8 @@ extern uint64 succposet_query_of_call(const FmgrInfo *call);
 /* In a parallel worker, fills the ledger from the leader's, once. */
 extern void succposet_receive_ledger(void);
 
-/* Workers cannot read a temporary table, so none start while this one exists. */
+/* Workers cannot read a temporary table, so none start while this one exists.
+ */
 extern void succposet_note_temporary_hierarchy(Oid table);
 
 #endif

@@ -67,9 +67,9 @@ succposet_live_has_columns(Relation table)
 	{
 		Form_pg_attribute column = TupleDescAttr(columns, i);
 
-		if (i > LIVE_COLUMNS
-				? !column->attisdropped
-				: !is_of_type(column, i == 1 ? "succposet" : "succposet_patch"))
+		if (i > LIVE_COLUMNS ? !column->attisdropped
+							 : !is_of_type(column, i == 1 ? "succposet"
+														  : "succposet_patch"))
 			return false;
 	}
 	return true;
@@ -233,10 +233,9 @@ begin_scan(Relation table, const LiveGroup *group, Snapshot snapshot,
 	Oid index = RelationGetPrimaryKeyIndex(table);
 #endif
 
-	ScanKeyEntryInitializeWithInfo(key, 0, KEY_ATTRIBUTE,
-								   BTEqualStrategyNumber, InvalidOid,
-								   group->collation,
-								   &group->type->eq_opr_finfo, group->key);
+	ScanKeyEntryInitializeWithInfo(
+		key, 0, KEY_ATTRIBUTE, BTEqualStrategyNumber, InvalidOid,
+		group->collation, &group->type->eq_opr_finfo, group->key);
 	return systable_beginscan(table, index, OidIsValid(index), snapshot, 1,
 							  key);
 }

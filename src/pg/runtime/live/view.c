@@ -77,8 +77,8 @@ release_view(void *view)
 void
 succposet_view_release_later(LiveView *view)
 {
-	succposet_at_end_of_context(palloc(sizeof(MemoryContextCallback)), release_view,
-					  view);
+	succposet_at_end_of_context(palloc(sizeof(MemoryContextCallback)),
+								release_view, view);
 }
 
 static Size
@@ -175,7 +175,7 @@ point_reader(LiveLayer *layer)
 
 /* Returns whether each entry is the one that the view was last opened on. */
 static bool
-hold_entries(LiveView *view)
+hold_entries(LiveView *view, bool checked)
 {
 	bool same = view->poset != NULL;
 
@@ -185,8 +185,9 @@ hold_entries(LiveView *view)
 
 		if (!is_out_of_line(layer->piece))
 			continue;
-		layer->entry = succposet_cache_hold(
-			(struct varlena *) layer->piece->bytes, i == 0);
+		layer->entry =
+			(checked ? succposet_cache_hold : succposet_cache_hold_unchecked)(
+				(struct varlena *) layer->piece->bytes, i == 0);
 		same &= layer->entry_serial == layer->entry->poset.serial;
 	}
 	return same;
@@ -217,34 +218,59 @@ stack_layers(LiveView *view)
 	return true;
 }
 
+static bool
+holds_entries(const LiveView *view)
+{
+	for (int i = 0; i < view->count; i++)
+	{
+		if (is_out_of_line(view->layers[i].piece))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * The cache reads a little of each entry in each transaction, in case its
+ * TOAST id was given out again.  We can do without if the entries are those
+ * that this view had before, or if a patch in line fits on them.
+ */
+static bool
+open_entries(LiveView *view, bool checked)
+{
+	bool same = hold_entries(view, checked);
+	bool opened;
+
+	for (int i = 1; i < view->count; i++)
+		point_reader(&view->layers[i]);
+	opened =
+		same ||
+		((checked || !is_out_of_line(view->layers[view->count - 1].piece)) &&
+		 stack_layers(view));
+	view->open_until = succposet_store.epoch;
+	if (!opened)
+		close_view(view);
+	return opened;
+}
+
 /* An error leaves it closed, and its entries held until the epoch ends. */
 bool
 succposet_view_try_to_open(LiveView *view)
 {
-	bool holds = false;
-	bool same;
-	bool opened;
-
 	close_view(view);
-	for (int i = 0; i < view->count; i++)
-		holds |= is_out_of_line(view->layers[i].piece);
-	if (holds && holding[next_holder] != NULL)
-		close_view(holding[next_holder]);
-
-	same = hold_entries(view);
-	for (int i = 1; i < view->count; i++)
-		point_reader(&view->layers[i]);
-	opened = same || stack_layers(view);
-
-	view->open_until = holds ? succposet_store.epoch : PG_UINT64_MAX;
-	if (!opened)
-		close_view(view);
-	else if (holds)
+	if (!holds_entries(view))
 	{
-		holding[next_holder] = view;
-		next_holder = (next_holder + 1) % HOLDING_VIEWS;
+		if (!open_entries(view, true))
+			return false;
+		view->open_until = PG_UINT64_MAX;
+		return true;
 	}
-	return opened;
+	if (holding[next_holder] != NULL)
+		close_view(holding[next_holder]);
+	if (!open_entries(view, false) && !open_entries(view, true))
+		return false;
+	holding[next_holder] = view;
+	next_holder = (next_holder + 1) % HOLDING_VIEWS;
+	return true;
 }
 
 SpPoset *

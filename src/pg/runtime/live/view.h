@@ -41,7 +41,8 @@ typedef struct LiveLayer
 typedef struct LiveView
 {
 	ExpandedObjectHeader header;
-	uint64 open_until; /* the cache's last epoch in which "poset" may be used */
+	uint64
+		open_until; /* the cache's last epoch in which "poset" may be used */
 	SpPoset *poset;
 
 	MemoryContextCallback first_reference;
@@ -49,7 +50,8 @@ typedef struct LiveView
 	uint64 serial;
 	LivePiece *flat; /* the whole value, once it was asked for */
 
-	/* That of the top layer, or this view itself.  Only that has the next two. */
+	/* That of the top layer, or this view itself.  Only that has the next two.
+	 */
 	struct LiveView *stored;
 	TransactionId xmin;
 	LivePiece *columns[LIVE_COLUMNS];
