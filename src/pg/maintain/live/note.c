@@ -80,11 +80,12 @@ vouched_count(FunctionCallInfo fcinfo)
 	const Var *table =
 		call != NULL && IsA(call, FuncExpr) ? lsecond(call->args) : NULL;
 
-	if (table == NULL || !IsA(table, Var) ||
-		table->varattno != TableOidAttributeNumber ||
-		(table->varno != OUTER_VAR && table->varno != INNER_VAR))
-		sp_report_bad_call(fcinfo);
-	return table->varno == OUTER_VAR ? 1 : -1;
+	if (table != NULL && IsA(table, Var) &&
+		table->varattno == TableOidAttributeNumber &&
+		(table->varno == OUTER_VAR || table->varno == INNER_VAR))
+		return table->varno == OUTER_VAR ? 1 : -1;
+	sp_report_bad_call(fcinfo);
+	pg_unreachable();
 }
 
 static void
