@@ -82,6 +82,8 @@ SELECT k, run('SELECT title FROM issue WHERE id BETWEEN 21500 AND 22100 AND TEST
 SELECT k, run('SELECT id, title FROM issue WHERE TEST ORDER BY id LIMIT 20', k) FROM start;
 SELECT k, run('SELECT id, title FROM issue WHERE TEST ORDER BY id DESC LIMIT 20', k, given_up => true)
 FROM unnest('{1, 2, 100, 78}'::int[]) AS k;
+-- With a volatile condition no walk is tried, lest a row be tested twice.
+SELECT run('SELECT id FROM issue WHERE TEST AND random() < 2 ORDER BY id DESC LIMIT 20', 100, given_up => true);
 SELECT query, k, run(query, k)
 FROM (VALUES
 	('SELECT id FROM issue WHERE TEST ORDER BY id LIMIT 5 OFFSET (SELECT 7)'),

@@ -86,6 +86,7 @@ typedef struct Choice
 
 	bool must_list;      /* the settings forbid the other ways */
 	bool may_walk;       /* with no third child, the testing one walks */
+	bool is_volatile;    /* a row must not be tested twice */
 	bool is_bounded;     /* no row beyond those wanted will be asked for */
 	bool has_tid_column; /* the children's last column is the ctid */
 } Choice;

@@ -34,16 +34,21 @@ make_child(const Offer *offer, Path *path, PathTarget *columns, List *order)
 									 offer->root->limit_tuples);
 }
 
+static List *
+clauses_of(const Path *path)
+{
+	return list_concat_copy(
+		path->parent->baserestrictinfo,
+		path->param_info != NULL ? path->param_info->ppi_clauses : NIL);
+}
+
 static double
 count_candidates(const Offer *offer, const Path *path)
 {
 	List *others = NIL;
 	ListCell *cell;
 
-	foreach(cell, list_concat_copy(offer->table->baserestrictinfo,
-								   path->param_info != NULL
-									   ? path->param_info->ppi_clauses
-									   : NIL))
+	foreach(cell, clauses_of(path))
 	{
 		if (!succposet_holds_test(lfirst(cell)))
 			others = lappend(others, lfirst(cell));
@@ -121,6 +126,8 @@ succposet_make_choice(const Offer *offer, Path *const *ways,
 	choice->must_list =
 		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
 	choice->may_walk = ways[WAY_WALKING] != NULL;
+	choice->is_volatile =
+		contain_volatile_functions((Node *) clauses_of(ways[WAY_LISTING]));
 	choice->is_bounded = choice->may_walk && goal->is_bounded;
 
 	NodeSetTag(path, T_CustomPath);

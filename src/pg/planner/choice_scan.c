@@ -311,9 +311,10 @@ choose(ChoiceState *state)
 		way = WAY_LISTING;
 	else if (!state->choice.may_walk)
 		way = better_way(state, INFINITY);
-	else if (state->may_go_back || isinf(state->wanted))
+	else if (state->may_go_back || state->choice.is_volatile ||
+			 isinf(state->wanted))
 	{
-		/* Held rows cannot be read backward, so the estimate must do. */
+		/* A trial cannot be read backward or undone, so estimates must do. */
 		way = better_way(state, INFINITY);
 		if (work_of(state, WAY_WALKING) < work_of(state, way))
 			way = WAY_WALKING;
