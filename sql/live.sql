@@ -30,6 +30,7 @@ SELECT succposet_of('tree', 'x')::succposet;
 SELECT succposet_of('tree', true)::succposet;
 
 -- Every context, beside a recursive query.
+ANALYZE node;
 CREATE TABLE expected AS
 WITH RECURSIVE under AS (
     SELECT tenant, id FROM node WHERE id = 5
@@ -37,7 +38,6 @@ WITH RECURSIVE under AS (
     SELECT n.tenant, n.id FROM node n JOIN under u ON (n.tenant, n.parent_id) = (u.tenant, u.id))
 TABLE under;
 SELECT tenant, count(*) FROM expected GROUP BY 1 ORDER BY 1;
-ANALYZE node;
 SELECT succposet_flattenings() AS before \gset
 
 CREATE VIEW first_tree AS SELECT succposet_of('tree', 1) AS p;
