@@ -139,22 +139,39 @@ succposet_join_costs(PlannerInfo *root, RelOptInfo *join, const JoinWay *way)
 	return costs;
 }
 
+/* The pages that each of some runs reads, given those that stay cached. */
+static double
+pages_per_run(PlannerInfo *root, const Path *lookup, double runs)
+{
+	return index_pages_fetched(lookup->rows * runs, lookup->parent->pages, 0,
+							   root) /
+		   runs;
+}
+
 /*
- * The server costs the outer side of a semi-join as if it were run only once,
- * and so had no page in the cache from the runs before.
+ * The server has costed the path for as many runs as the smallest table that
+ * it refers to has rows, which is one if that holds the value; and for a
+ * single run under a semi-join.
  */
 Cost
 succposet_join_lookup_cost(PlannerInfo *root, const JoinWay *way,
 						   const Path *lookup)
 {
-	BlockNumber pages = way->probe->pages;
 	double runs = way->table->rows;
+	double assumed = way->type == JOIN_SEMI ? 1 : runs;
+	int table = -1;
 	double share;
 
-	if (way->type != JOIN_SEMI || pages == 0 || runs <= 1)
+	while ((table = bms_next_member(PATH_REQ_OUTER(lookup), table)) >= 0)
+	{
+		if (root->simple_rel_array[table] != NULL)
+			assumed =
+				Min(assumed, Max(root->simple_rel_array[table]->rows, 1));
+	}
+	if (lookup->parent->pages == 0 || assumed >= runs)
 		return lookup->total_cost;
-	share = index_pages_fetched(lookup->rows * runs, pages, 0, root) / runs /
-			index_pages_fetched(lookup->rows, pages, 0, root);
+	share = pages_per_run(root, lookup, runs) /
+			pages_per_run(root, lookup, assumed);
 	return Min(lookup->total_cost,
 			   lookup->startup_cost +
 				   Max((lookup->total_cost - lookup->startup_cost) * share,

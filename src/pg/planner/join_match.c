@@ -333,6 +333,41 @@ prepare(Matcher *matcher)
 		try_cone(matcher);
 }
 
+/*
+ * The element of a probe's key, or SP_NONE if it has no match.  To compare a
+ * string with the stored one takes most of the time, and the cone may spare
+ * it.
+ */
+static inline uint32
+find_element(Matcher *matcher, SpPoset *poset, Datum key)
+{
+	const struct varlena *string = (struct varlena *) DatumGetPointer(key);
+	const uint8 *bytes;
+	size_t length;
+	uint32 guess;
+
+	if (matcher->cone == NULL || poset->overlay != NULL ||
+		poset->keys.type != SP_KEY_TEXT ||
+		!succposet_is_plain_text(key, matcher->probe_type))
+		return succposet_find(poset, key, matcher->probe_type);
+
+	bytes = (const uint8 *) VARDATA_ANY(string);
+	length = VARSIZE_ANY_EXHDR(string);
+	guess = sp_dictionary_guess(
+		&poset->keys, &poset->reader,
+		sp_dictionary_bytes_slot(&poset->keys, &poset->reader, bytes, length));
+	if (guess == SP_NONE ||
+		!sp_bit_test(matcher->cone, sp_poset_node(poset, guess)))
+	{
+		matcher->lookups[LOOKUP_BIT]++;
+		return SP_NONE;
+	}
+	return sp_dictionary_confirm_bytes(&poset->keys, &poset->reader, guess,
+									   bytes, length)
+			   ? guess
+			   : SP_NONE;
+}
+
 /* Sets "nodes" to the probe's.  False if the test would refuse a key. */
 static inline bool
 find_nodes(Matcher *matcher, SpPoset *poset, const Datum *keys, int count)
@@ -350,7 +385,7 @@ find_nodes(Matcher *matcher, SpPoset *poset, const Datum *keys, int count)
 		if (unlikely(may_refuse(poset, type)) &&
 			!succposet_is_valid_key(keys[i], type, poset->keys.type))
 			return false;
-		element = succposet_find(poset, keys[i], type);
+		element = find_element(matcher, poset, keys[i]);
 		if (element != SP_NONE)
 			sp_vector_add(&matcher->nodes, sp_poset_node(poset, element));
 		sp_poll(i + 1);

@@ -221,8 +221,8 @@ sub second_writers
 	return;
 }
 
-# Prints the time to plan a join of six tables, before and after a session
-# loads the library.
+# Prints the lower quartile of the time to plan a join of six tables, in a
+# session without the library and in one with it.
 sub print_planning_times
 {
 	my $query = 'EXPLAIN (SUMMARY) SELECT FROM t1 JOIN t2 USING (a) JOIN t3 ON t3.a = t1.b
@@ -232,17 +232,23 @@ sub print_planning_times
 	reconnect();
 	sql(map { ("CREATE TABLE t$_ AS SELECT i AS a, i % 100 AS b FROM generate_series(1, 1000 * $_) AS i",
 		"CREATE INDEX ON t$_ (a)", "ANALYZE t$_") } 1 .. 6);
-	for (1 .. 20)
-	{
-		my $best = sub { min(map { (column($query))[-1] =~ /([\d.]+) ms/ } 1 .. 30) / 1000 };
+	die "the library is loaded already\n" if backend_file('maps') =~ m{/succposet\.so};
 
-		reconnect();
-		push @without, $best->();
-		die "the library is loaded already\n" if backend_file('maps') =~ m{/succposet\.so};
-		sql("LOAD 'succposet'");
-		push @with, $best->();
+	# Sessions take turns, so that a slow spell of the machine falls on both.
+	for (1 .. 10)
+	{
+		my ($bare, $loaded) = map { another_connection() } 1, 2;
+		my $time = sub { ($_[0]->selectcol_arrayref($query)->[-1] =~ /([\d.]+) ms/)[0] / 1000 };
+
+		$loaded->do("LOAD 'succposet'");
+		for (1 .. 100)
+		{
+			push @without, $time->($bare);
+			push @with, $time->($loaded);
+		}
+		$_->disconnect for $bare, $loaded;
 	}
-	print min(@without), ' ', min(@with), "\n";
+	print join(' ', map { (sort { $a <=> $b } @$_)[ @$_ / 4 ] } \@without, \@with), "\n";
 	return;
 }
 
