@@ -17,6 +17,7 @@
  *	join_match.c	  finds the rows for a probe
  *	join_spans.c	  finds the spans of numbers that hold a number
  *	join_table.c	  keeps the sorted rows, in memory or on disk
+ *	join_file.c		  reads the disk through a cache
  *
  * There may be a third child, which the join reads in place of the first if
  * the table turns out to reach few keys.  That is the server's nested loop

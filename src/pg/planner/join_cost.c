@@ -22,7 +22,7 @@
 #define KEY_COST 10   /* to list a key and look it up */
 #define FETCH_COST 40 /* to fetch a row from a page in the cache */
 #define SORT_COST 30  /* for a row that goes to disk */
-#define PAGE_COST 200 /* to read a page of those again */
+#define PAGE_COST 100 /* to read a page of those again */
 
 /* The share of pairs that pass some clauses, whatever the kind of join. */
 static Selectivity

@@ -62,8 +62,11 @@ static inline void
 add_places(Matcher *matcher, SpVector *rows, uint64 first, uint64 last)
 {
 	JoinTable *table = matcher->table;
-	uint32 row = succposet_table_seek(table, first);
+	uint32 row;
 
+	if (first == last && !succposet_table_may_hold(table, first))
+		return;
+	row = succposet_table_seek(table, first);
 	if (row < table->placed && succposet_table_place(table, row) <= last)
 	{
 		sp_vector_add(rows, row);

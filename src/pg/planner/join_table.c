@@ -10,22 +10,21 @@
 #include "catalog/pg_operator_d.h"
 #include "catalog/pg_type_d.h"
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 #include "port/pg_bswap.h"
-#include "storage/buffile.h"
 #include "utils/datum.h"
 #include "utils/expandeddatum.h"
 #include "utils/tuplesort.h"
 
 #include "base/sort.h"
 #include "pg/planner/copies.h"
+#include "pg/planner/join_file.h"
 #include "pg/runtime/value.h"
 
 #define RECORD_ALIGN(length) TYPEALIGN(8, length)
 
 /* As the start of a row that has no columns. */
 #define NO_RECORD PG_UINT32_MAX
-
-#define FEWEST_PAGES 2
 
 typedef enum ColumnForm
 {
@@ -40,16 +39,6 @@ typedef struct Entry
 	uint64 place;
 	uint64 start;
 } Entry;
-
-/* A file, with the pages last read.  A page has one place in the cache. */
-typedef struct PagedFile
-{
-	BufFile *file;
-	uint64 length;
-	uint64 page_count;
-	uint64 *numbers; /* of the pages held, from 1 */
-	char *pages;
-} PagedFile;
 
 typedef struct TableFiles
 {
@@ -339,32 +328,19 @@ enter_place(JoinTable *table, Directory *directory, uint64 place)
 }
 
 static void
-append_to_file(PagedFile *file, void *bytes, Size length)
-{
-	if (file->file == NULL)
-		file->file = BufFileCreateTemp(false);
-	BufFileWrite(file->file, bytes, length);
-	file->length += length;
-}
-
-static void
-begin_cache(PagedFile *file, Size budget)
-{
-	file->page_count =
-		Min(file->length / BLCKSZ + 1, Max(budget / BLCKSZ, FEWEST_PAGES));
-	file->numbers = sp_new_zero(uint64, file->page_count);
-	file->pages = sp_alloc(file->page_count * BLCKSZ);
-}
-
-static void
 finish_on_disk(JoinTable *table)
 {
 	TableFiles *files = palloc0(sizeof(TableFiles));
 	Directory directory = begin_directory(
-		table, Min(table->count, table->budget / 4 / sizeof(uint32)));
+		table, Min(table->count, table->budget / 8 / sizeof(uint32)));
 	Entry entry;
 	bytea *item;
 
+	table->filter_mask =
+		pg_prevpower2_64(Min(table->budget, (uint64) table->count * 16 + 64)) -
+		1;
+	table->filter =
+		sp_new_zero(uint64_t, sp_words_for(table->filter_mask + 1));
 	tuplesort_performsort(table->sort);
 	for (table->count = 0; (item = take_from_sort(table)) != NULL; pfree(item))
 	{
@@ -376,19 +352,21 @@ finish_on_disk(JoinTable *table)
 		if (table->one_per_place && entry.place == directory.last_place)
 			continue;
 		enter_place(table, &directory, entry.place);
-		append_to_file(&files->entries, &entry, sizeof(entry));
+		sp_bit_set(table->filter,
+				   succposet_table_filter_bit(table, entry.place));
+		succposet_file_append(&files->entries, &entry, sizeof(entry));
 		if (length > 0)
-			append_to_file(&files->records,
-						   VARDATA(item) + sizeof(entry.place), length);
+			succposet_file_append(&files->records,
+								  VARDATA(item) + sizeof(entry.place), length);
 		table->count++;
 	}
 	entry = (Entry){NOWHERE, files->records.length};
-	append_to_file(&files->entries, &entry, sizeof(entry));
+	succposet_file_append(&files->entries, &entry, sizeof(entry));
 	tuplesort_end(table->sort);
 	table->sort = NULL;
 
-	begin_cache(&files->entries, table->budget / 4);
-	begin_cache(&files->records, table->budget / 4);
+	succposet_file_finish(&files->entries, table->budget / 3);
+	succposet_file_finish(&files->records, table->budget / 3);
 	table->disk_bytes = files->entries.length + files->records.length;
 	table->files = files;
 }
@@ -419,38 +397,15 @@ succposet_table_end(JoinTable *table)
 		tuplesort_end(table->sort);
 	if (table->files == NULL)
 		return;
-	BufFileClose(table->files->entries.file);
-	if (table->files->records.file != NULL)
-		BufFileClose(table->files->records.file);
-}
-
-/* The bytes from an offset to the end of its page. */
-static const char *
-bytes_at(PagedFile *file, uint64 offset)
-{
-	uint64 number = offset / BLCKSZ;
-	uint64 held = number % file->page_count;
-	char *page = file->pages + held * BLCKSZ;
-
-	if (file->numbers[held] != number + 1)
-	{
-		Size length = Min(BLCKSZ, file->length - number * BLCKSZ);
-
-		file->numbers[held] = 0;
-		if (BufFileSeekBlock(file->file, (long) number) != 0 ||
-			BufFileRead(file->file, page, length) != length)
-			ereport(ERROR, errcode_for_file_access(),
-					errmsg("could not read the temporary file of a join"));
-		file->numbers[held] = number + 1;
-	}
-	return page + offset % BLCKSZ;
+	succposet_file_close(&table->files->entries);
+	succposet_file_close(&table->files->records);
 }
 
 static Entry
 entry_of(JoinTable *table, uint64 row)
 {
-	return *(const Entry *) bytes_at(&table->files->entries,
-									 row * sizeof(Entry));
+	return *(const Entry *) succposet_file_at(&table->files->entries,
+											  row * sizeof(Entry));
 }
 
 uint64
@@ -481,9 +436,11 @@ succposet_table_read(JoinTable *table, uint32 row, TupleTableSlot *slot,
 	end = entry_of(table, (uint64) row + 1).start;
 	for (buffer->length = 0; start < end;)
 	{
-		Size length = Min(end - start, BLCKSZ - start % BLCKSZ);
+		Size length =
+			Min(end - start, FILE_PAGE_BYTES - start % FILE_PAGE_BYTES);
 
-		sp_buffer_add(buffer, bytes_at(&table->files->records, start), length);
+		sp_buffer_add(buffer, succposet_file_at(&table->files->records, start),
+					  length);
 		start += length;
 	}
 	if (buffer->length > 0)

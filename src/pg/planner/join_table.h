@@ -49,6 +49,8 @@ typedef struct JoinTable
 	struct Tuplesortstate *sort;
 	struct TableFiles *files;
 	uint64 disk_bytes;
+	uint64_t *filter; /* has a bit set for each place; some share one */
+	uint64 filter_mask;
 } JoinTable;
 
 /* All its memory comes from the current context. */
@@ -76,6 +78,21 @@ succposet_table_place(JoinTable *table, uint32 row)
 	return likely(table->files == NULL)
 			   ? table->places[row]
 			   : succposet_table_place_on_disk(table, row);
+}
+
+static inline uint64
+succposet_table_filter_bit(const JoinTable *table, uint64 place)
+{
+	return (place + (place >> 32) * 0x9e3779b1U) & table->filter_mask;
+}
+
+/* False only if no row has this place.  It spares a look at the disk. */
+static inline bool
+succposet_table_may_hold(const JoinTable *table, uint64 place)
+{
+	return table->filter == NULL ||
+		   sp_bit_test(table->filter,
+					   succposet_table_filter_bit(table, place));
 }
 
 /* The first row at this place or after it; at most "placed". */
