@@ -126,6 +126,25 @@ empty_cache();
 is(ask($reader, $live) . ask($reader, $forms), '0shared', 'it is loaded again once retired');
 $reader->disconnect;
 
+# A value that spans huge pages is mapped twice.
+sql("CREATE TABLE wide AS SELECT succposet_agg(lpad((k / 2)::text, 400), lpad(k::text, 400)) AS p
+	FROM generate_series(2, 10000) AS k");
+for my $who (qw(loader other))
+{
+	my $session = session();
+	my $mapped = sub { scalar(() = slurp_file("/proc/$session->{pg_pid}/maps") =~ m{/PostgreSQL\.\d+}g) };
+
+	ask($session, 'SELECT succposet_shared_cache_stats()');
+	my $before = $^O eq 'linux' ? $mapped->() : 0;
+
+	is( ask($session, "SELECT count(*) FROM wide, generate_series(1, 10000) AS k
+			WHERE p @< ARRAY[lpad('3', 400), lpad(k::text, 400)]") . ask($session, $forms),
+		'4095shared', "$who: a wide value");
+	$session->do('DISCARD ALL');
+	is($mapped->(), $before, "$who: no mapping is left") if $^O eq 'linux';
+	$session->disconnect;
+}
+
 # Privileges, and a database whose TOAST pointers are all the same.
 sql('CREATE ROLE stranger; GRANT SELECT ON pairs TO stranger');
 for my $query (wrong('stored'), 'SELECT * FROM succposet_shared_cache_entries()')

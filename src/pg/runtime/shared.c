@@ -20,6 +20,7 @@
 #include "utils/wait_event.h"
 
 #include "pg/runtime/settings.h"
+#include "pg/runtime/shared_huge.h"
 #include "pg/runtime/shared_memory.h"
 
 /* Mapping a smaller value would cost about as much as reading it. */
@@ -142,7 +143,10 @@ end_mapping(SharedValue *value)
 	SharedSlot *slot = slot_of(value);
 
 	if (value->segment != NULL)
+	{
+		succposet_huge_unmap(value->segment, value->whole);
 		dsm_detach(value->segment);
+	}
 	*value = (SharedValue){0};
 	lock(LW_EXCLUSIVE);
 	if (--slot->mappers == 0 && slot->state != SLOT_READY)
@@ -401,7 +405,7 @@ find(const varatt_external *toast, TimestampTz *due)
 		succposet_shared_unmap(value);
 		return NULL;
 	}
-	value->whole = dsm_segment_address(value->segment);
+	value->whole = succposet_huge_map(value->segment);
 	value->fingerprint = copy.fingerprint;
 	return value;
 }
@@ -460,12 +464,14 @@ sweep(const varatt_external *newcomer)
 static SharedValue *
 claim(const varatt_external *toast, bool may_evict, bool *is_taken)
 {
-	Size bytes = (Size) toast->va_rawsize;
+	Size bytes = succposet_huge_size((Size) toast->va_rawsize);
 	uint64 limit = succposet_shared_memory_room(directory->bytes);
 	TimestampTz now = GetCurrentTimestamp();
 	SharedSlot *slot = NULL;
 
 	limit = Min(limit, cap());
+	if (bytes > limit)
+		bytes = (Size) toast->va_rawsize;
 	if (may_evict && bytes <= limit)
 		make_room(bytes, limit);
 
@@ -500,7 +506,7 @@ fill(SharedValue *value, const varatt_external *toast)
 {
 	SharedSlot *slot = slot_of(value);
 
-	value->segment = succposet_segment_create((Size) toast->va_rawsize);
+	value->segment = succposet_segment_create(slot->bytes);
 	if (value->segment == NULL)
 	{
 		lock(LW_EXCLUSIVE);
@@ -511,10 +517,11 @@ fill(SharedValue *value, const varatt_external *toast)
 		end_mapping(value);
 		return NULL;
 	}
-	value->whole = dsm_segment_address(value->segment);
+	value->whole = succposet_huge_map(value->segment);
 	PG_TRY();
 	{
 		succposet_toast_read(toast, value->whole, &value->fingerprint);
+		succposet_huge_gather(value->segment, value->whole);
 		dsm_pin_segment(value->segment);
 	}
 	PG_CATCH();

@@ -19,8 +19,6 @@
 #include "storage/dsm_registry.h"
 #endif
 
-#include "pg/runtime/host.h"
-
 #define NAME "succposet shared cache"
 
 static SharedDirectory *directory;
@@ -189,11 +187,7 @@ static dsm_segment *
 keep(dsm_segment *segment)
 {
 	if (segment != NULL)
-	{
 		dsm_pin_mapping(segment);
-		succposet_prefer_huge_pages(dsm_segment_address(segment),
-									dsm_segment_map_length(segment));
-	}
 	return segment;
 }
 
