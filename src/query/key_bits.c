@@ -16,8 +16,8 @@
 #define SLOTS_CLEARED_PER_NS 16
 
 /* What the bits save on a test. */
-#define SAVED_DIRECT 16
-#define SAVED_HASHED 24
+#define SAVED_DIRECT 24
+#define SAVED_HASHED 32
 #define SAVED_SEARCH 200
 
 #define BATCH 512
