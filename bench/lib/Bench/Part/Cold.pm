@@ -1,4 +1,4 @@
-# The first query of a new connection, when nothing is cached in the backend.
+# The first query of a new connection, when the value is in no cache of ours.
 
 package Bench::Part::Cold;
 
@@ -46,7 +46,32 @@ sub measure
 	return first_query(map { $query =~ s/:a\b/$_->[0]/gr =~ s/:b\b/$_->[1]/gr } @$edges);
 }
 
-sub run
+# Empty the shared cache, and keep it empty while $code runs.
+sub without_sharing
+{
+	my ($code) = @_;
+	my $await = sub {
+		for (1 .. 1000)
+		{
+			return if value("SELECT $_[0] FROM succposet_shared_cache_stats()");
+			sql('SELECT pg_sleep(0.01)');
+		}
+		die "the shared cache did not come to: $_[0]\n";
+	};
+
+	sql('ALTER SYSTEM SET succposet.shared_cache_size = 0', 'SELECT pg_reload_conf()');
+	my $finished = eval { $await->('NOT enabled AND entries = 0'); $code->(); 1 };
+	my $error = $@;
+
+	sql('ALTER SYSTEM RESET succposet.shared_cache_size', 'SELECT pg_reload_conf()');
+	$await->('enabled');
+	die $error unless $finished;
+	return;
+}
+
+sub run { return without_sharing(\&compare); }
+
+sub compare
 {
 	my $small = large_set();
 	my $large = Bench::DataSet::generate(tree10m => Bench::Families::hierarchy(10_000_000));
