@@ -20,8 +20,7 @@ typedef enum Flag
 	FLAGS
 } Flag;
 
-/* A survivor's record, given that FLAG_EITHER stands for a flag that is set.
- */
+/* A survivor's record, with the bits that go with a set FLAG_EITHER. */
 typedef struct Record
 {
 	uint64_t bits;

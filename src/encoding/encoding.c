@@ -107,8 +107,7 @@ enter(Contest *contest, SpEncodingId id, uint64_t budget)
 	return outcome;
 }
 
-/* The entrant with the fewest bytes, other than "but"; the faster of equals.
- */
+/* The entrant with the fewest bytes, "but" aside; the faster of equals. */
 static SpEncodingId
 most_promising(const Contest *contest, SpEncodingId but)
 {

@@ -35,8 +35,7 @@ sampled_number(uint32_t bit, uint32_t nodes)
 	return sample(bit % 64 * NUMBER_WORDS + bit / 64, SAMPLED_NUMBERS, nodes);
 }
 
-/* Which sampled numbers a node reaches, and which of those just before them.
- */
+/* Which sampled numbers a node reaches, and which of those just before. */
 typedef struct Reached
 {
 	uint64_t numbers[NUMBER_WORDS];

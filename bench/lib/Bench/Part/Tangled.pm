@@ -11,6 +11,7 @@ use Bench::DataSet;
 use Bench::Report;
 use File::Basename qw(basename);
 use File::Path qw(make_path);
+use List::Util qw(min);
 
 my $release = '764d341';
 my $directory = 'build/bench';
@@ -79,6 +80,14 @@ sub auto_and_forced
 	my $searches = $auto->{encoding} eq 'search';
 
 	die "$name was refused\n" if $auto->{encoding} eq 'refused';
+
+	# Short builds take a second turn, so that one busy moment does not count.
+	if ($auto->{seconds} < 0.5)
+	{
+		my @again = probe(now => $graph, '', 'forced');
+
+		$_->{seconds} = min($_->{seconds}, shift(@again)->{seconds}) for $auto, $forced;
+	}
 	$figures{now}{$graph} = $forced if $searches;
 	at_most("$name, auto over " . ($searches ? 'index=reduction' : "encoding=$auto->{encoding}"),
 		$auto->{seconds} / $forced->{seconds}, \&factor, $searches ? 2 : 1.5);
