@@ -212,8 +212,8 @@ put_dense_case(Recorder *recorder, uint32_t index)
 	SpBicliqueOutput *out = recorder->out;
 	SpRemoval removal = out->plan.removals[index];
 	uint32_t flags[SP_BICLIQUE_MAX_LAYERS][FLAGS] = {{0}};
-	bool is_mixed[SP_BICLIQUE_MAX_LAYERS];
-	bool is_set[SP_BICLIQUE_MAX_LAYERS]; /* what FLAG_EITHER becomes */
+	bool is_mixed[SP_BICLIQUE_MAX_LAYERS] = {false};
+	bool is_set[SP_BICLIQUE_MAX_LAYERS] = {false}; /* FLAG_EITHER, that is */
 	uint64_t cleared = out->kind == SP_CLOSURE ? sp_mask(removal.side) : 0;
 	size_t count = find_records(recorder, removal, flags);
 	uint32_t next = removal.start + 2 * removal.side;

@@ -60,11 +60,12 @@ pass_all(const SpSpread *spread, SpDirection direction)
 		if (step % 64 == 0)
 			sp_check_interrupts();
 		/* A node may pass its marks to a later one of the same word. */
-		while (spread->reached[word] != done)
+		for (uint64_t left = spread->reached[word]; left != 0;
+			 left = spread->reached[word] & ~done)
 		{
-			uint64_t left = spread->reached[word] & ~done;
-			uint32_t bit = direction == SP_DOWN ? sp_lowest_bit(left)
-												: sp_width(left) - 1;
+			uint32_t bit = direction == SP_DOWN
+							   ? sp_lowest_bit(left)
+							   : 63 - (uint32_t) __builtin_clzll(left);
 
 			done |= (uint64_t) 1 << bit;
 			pass_on(spread, next, (uint32_t) word * 64 + bit);

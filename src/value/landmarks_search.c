@@ -29,6 +29,7 @@ typedef struct View
 	const SpPoset *poset;
 	SpReader *reader;
 	uint32_t mark_words;
+	bool is_flat;
 } View;
 
 SP_INLINE uint64_t
@@ -47,12 +48,12 @@ read_guide(View view, uint32_t node)
 	const uint8_t *bytes = copy;
 	Guide guide = {.node = node};
 
-	if (sp_likely(sp_is_at_hand(view.reader, offset, length)))
-		bytes = view.reader->flat + offset;
-	else if (view.reader->fetch == NULL)
-		sp_raise_past_end();
-	else
+	if (!view.is_flat)
 		sp_read_bytes(view.reader, offset, length, copy);
+	else if (sp_likely(sp_is_at_hand(view.reader, offset, length)))
+		bytes = view.reader->flat + offset;
+	else
+		sp_raise_past_end();
 	guide.coordinates = sp_load64(bytes);
 	guide.subtrees = sp_load64(bytes + 8);
 #pragma GCC unroll 2
@@ -291,15 +292,16 @@ search_flat(const SpPoset *poset, uint32_t a, uint32_t b)
 	SpReader flat = sp_reader_flat(&poset->reader);
 
 	return poset->guides.landmarks.mark_words == 1
-			   ? search((View){poset, &flat, 1}, a, b)
-			   : search((View){poset, &flat, 2}, a, b);
+			   ? search((View){poset, &flat, 1, true}, a, b)
+			   : search((View){poset, &flat, 2, true}, a, b);
 }
 
 static SP_NOINLINE bool
 precedes_fetching(SpPoset *poset, uint32_t a, uint32_t b)
 {
 	View view = {poset, &poset->reader,
-				 sp_min(poset->guides.landmarks.mark_words, 2)};
+				 sp_min(poset->guides.landmarks.mark_words, SP_MAX_MARK_WORDS),
+				 false};
 	Guide from = read_guide(view, a);
 	Guide to = read_guide(view, b);
 	SpVerdict verdict = judge(view, &from, &to, SP_DOWN);
@@ -326,6 +328,6 @@ sp_landmarks_precede(SpPoset *poset, uint32_t a, uint32_t b)
 	if (sp_unlikely(flat.flat == NULL))
 		return precedes_fetching(poset, a, b);
 	return poset->guides.landmarks.mark_words == 1
-			   ? precedes_flat((View){poset, &flat, 1}, a, b)
-			   : precedes_flat((View){poset, &flat, 2}, a, b);
+			   ? precedes_flat((View){poset, &flat, 1, true}, a, b)
+			   : precedes_flat((View){poset, &flat, 2, true}, a, b);
 }
