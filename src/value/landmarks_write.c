@@ -132,7 +132,8 @@ put_marks(const Table *table, SpDirection direction, const uint32_t *place,
 		sp_bit_set(marks + (size_t) node * words,
 				   LANDMARKS + place[node] * stretches / dag->nodes % shared);
 	for (uint32_t i = 0; i < LANDMARKS; i++)
-		sp_bit_set(marks + (size_t) landmarks[i] * words, i);
+		if (landmarks[i] != SP_NONE) /* there are fewer nodes */
+			sp_bit_set(marks + (size_t) landmarks[i] * words, i);
 	if (words == 1)
 		sp_flow(dag, direction, marks, 1);
 	else

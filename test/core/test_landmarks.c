@@ -72,7 +72,7 @@ every_pair_is_right(void **state)
 						  test_woven(300, 8, 8),
 						  test_narrow(400, 3, 9),
 						  test_digraph(400, 900, 10),
-						  test_grid(7, 11)};
+						  test_grid(5, 11)};
 
 	for (size_t i = 0; i < sp_lengthof(graphs); i++)
 	{
