@@ -22,7 +22,7 @@
 #define BASE_PER_LIMIT 8
 #define LEAST_LIMIT 16384
 #define LIMIT_PER_ELEMENT 8
-#define GREATEST_LIMIT ((uint64_t) 1 << 20)
+#define GREATEST_LIMIT ((uint64_t) 2 << 20)
 
 #define OWN_PATCHES (SP_PATCH_ROOM - SP_MAX_PATCHES)
 
