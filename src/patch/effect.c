@@ -1,12 +1,11 @@
 /*
- * The flips, depths and classes that follow from a change of parents.
+ * The flips that follow from a change of parents.
  */
 #include "patch/effect.h"
 
 #include "base/sort.h"
-#include "graph/components.h"
+#include "patch/affected.h"
 #include "patch/bounds.h"
-#include "value/element_rows.h"
 
 /* An entry with flips takes the room of about so many runs. */
 #define RUNS_PER_OWNER 6
@@ -14,44 +13,17 @@
 /* Up to so many ancestors are tested; for more, a set is quicker. */
 #define FEW_ANCESTORS 128
 
-/* The rows into the region after the change.  Its places are its vertices. */
-typedef struct Region
-{
-	SpPatched *patched;
-	SpEffect *effect;
-	const SpReparenting *change;
-	int64_t *budget;
-
-	uint32_t size;
-	uint32_t top;         /* the child's place */
-	uint32_t *run_places; /* of the first element of each run */
-	SpAdjacency inner;    /* parents within it, as places */
-	SpAdjacency outer;    /* the others, as elements */
-} Region;
-
-static bool
-spend(Region *region, uint64_t units)
-{
-	*region->budget -= (int64_t) units;
-	return *region->budget >= 0;
-}
-
-static bool
-is_old(const Region *region, uint32_t element)
-{
-	return element < region->patched->poset.elements;
-}
-
 /* Is the child at or above one of some other elements? */
 static bool
-is_above_any(Region *region, const SpVector *elements)
+is_above_any(SpAffected *region, const SpVector *elements)
 {
 	uint32_t child = region->change->child;
 
-	for (size_t i = 0; i < elements->count && is_old(region, child); i++)
+	for (size_t i = 0;
+		 i < elements->count && sp_affected_is_old(region, child); i++)
 	{
 		sp_poll(i + 1);
-		if (is_old(region, elements->items[i]) &&
+		if (sp_affected_is_old(region, elements->items[i]) &&
 			sp_poset_precedes(&region->patched->poset, child,
 							  elements->items[i]))
 			return true;
@@ -59,114 +31,9 @@ is_above_any(Region *region, const SpVector *elements)
 	return false;
 }
 
-/* Adds to a set all that some elements reach before the change. */
-static bool
-add_reach(Region *region, const uint32_t *elements, size_t count,
-		  SpDirection direction, SpVector *set)
-{
-	SpVector old = {0};
-	SpVector reached = {0};
-	bool within;
-
-	for (size_t i = 0; i < count; i++)
-		sp_vector_add(is_old(region, elements[i]) ? &old : &reached,
-					  elements[i]);
-	sp_bounds_from_toggles(&reached);
-	sp_bounds_combine(set, &reached, SP_SET_OR);
-	within =
-		sp_patched_reach(region->patched, old.items, old.count, direction,
-						 (uint64_t) sp_max(*region->budget, 0), &reached) &&
-		spend(region, count + reached.count / 8);
-	if (within)
-		sp_bounds_combine(set, &reached, SP_SET_OR);
-	sp_vector_free(&old);
-	sp_vector_free(&reached);
-	return within;
-}
-
-static uint32_t
-place_of(const Region *region, uint32_t element)
-{
-	const SpVector *bounds = &region->effect->region_bounds;
-	size_t bound = sp_bounds_place(bounds, element);
-
-	return bound % 2 == 0 ? SP_NONE
-						  : region->run_places[bound / 2] + element -
-								bounds->items[bound - 1];
-}
-
-static void
-list_parents(Region *region, uint32_t element, SpVector *out)
-{
-	const SpReparenting *change = region->change;
-
-	out->count = 0;
-	if (element != change->child)
-	{
-		sp_element_neighbours(&region->patched->poset, element, SP_UP, out);
-		return;
-	}
-	for (size_t i = 0; i < change->kept.count; i++)
-		sp_vector_add(out, change->kept.items[i]);
-	for (size_t i = 0; i < change->added.count; i++)
-		sp_vector_add(out, change->added.items[i]);
-}
-
-static bool
-load_region(Region *region)
-{
-	SpEffect *effect = region->effect;
-	const SpVector *bounds = &effect->region_bounds;
-	SpVector parents = {0};
-	SpVector inner = {0};
-	SpVector outer = {0};
-
-	if (region->size > 0)
-		return true;
-	if (!add_reach(region, &region->change->child, 1, SP_DOWN,
-				   &effect->region_bounds) ||
-		!spend(region, 2 * sp_bounds_size(bounds)))
-		return false;
-	sp_bounds_list(bounds, &effect->region);
-	region->size = (uint32_t) effect->region.count;
-	region->run_places = sp_new_zero(uint32_t, bounds->count / 2);
-	for (size_t i = 2; i < bounds->count; i += 2)
-		region->run_places[i / 2] = region->run_places[i / 2 - 1] +
-									bounds->items[i - 1] -
-									bounds->items[i - 2];
-	region->top = place_of(region, region->change->child);
-	if (region->top == SP_NONE)
-		sp_raise_damaged("A patch sets an element apart from itself.");
-
-	region->inner.start = sp_new_zero(uint32_t, (size_t) region->size + 1);
-	region->outer.start = sp_new_zero(uint32_t, (size_t) region->size + 1);
-	for (uint32_t place = 0; place < region->size && *region->budget >= 0;
-		 place++)
-	{
-		sp_poll(place + 1);
-		list_parents(region, effect->region.items[place], &parents);
-		for (size_t i = 0; i < parents.count; i++)
-		{
-			uint32_t parent = place_of(region, parents.items[i]);
-
-			if (parent == SP_NONE)
-				sp_vector_add(&outer, parents.items[i]);
-			else
-				sp_vector_add(&inner, parent);
-		}
-		region->inner.start[place + 1] = (uint32_t) inner.count;
-		region->outer.start[place + 1] = (uint32_t) outer.count;
-		(void) spend(region, parents.count / 2);
-	}
-	region->inner.items = inner.items;
-	region->outer.items = outer.items;
-	sp_vector_free(&parents);
-	return *region->budget >= 0;
-}
-
 /* The child's ancestors to be, where its cycle may have lost a row. */
 static bool
-add_ancestors_by_region(Region *region, SpVector *set)
+add_ancestors_by_region(SpAffected *region, SpVector *set)
 {
 	uint64_t *seen = sp_new_zero(uint64_t, sp_words_for(region->size));
 	SpVector found = {0};
@@ -194,7 +61,8 @@ add_ancestors_by_region(Region *region, SpVector *set)
 	}
 	sp_bounds_from_toggles(&found);
 	sp_bounds_combine(set, &found, SP_SET_OR);
-	within = add_reach(region, outside.items, outside.count, SP_UP, set);
+	within =
+		sp_affected_reach(region, outside.items, outside.count, SP_UP, set);
 	sp_free(seen);
 	sp_vector_free(&found);
 	sp_vector_free(&outside);
@@ -203,12 +71,12 @@ add_ancestors_by_region(Region *region, SpVector *set)
 
 /* Finds the ancestors that the child gains or loses. */
 static bool
-find_ancestors(Region *region, bool stays_in_cycle)
+find_ancestors(SpAffected *region, bool stays_in_cycle)
 {
 	const SpReparenting *change = region->change;
 	SpVector *set = &region->effect->ancestor_bounds;
 	SpVector before = {0};
-	bool within = add_reach(region, &change->child, 1, SP_UP, &before);
+	bool within = sp_affected_reach(region, &change->child, 1, SP_UP, &before);
 
 	if (change->removed.count == 0)
 		sp_bounds_combine(set, &before, SP_SET_OR);
@@ -216,15 +84,15 @@ find_ancestors(Region *region, bool stays_in_cycle)
 		sp_bounds_append(set, change->child);
 
 	if (change->removed.count > 0 && stays_in_cycle)
-		within = within && load_region(region) &&
+		within = within && sp_affected_load(region) &&
 				 add_ancestors_by_region(region, set);
 	else
 		within = within &&
-				 add_reach(region, change->added.items, change->added.count,
-						   SP_UP, set) &&
+				 sp_affected_reach(region, change->added.items,
+								   change->added.count, SP_UP, set) &&
 				 (change->removed.count == 0 ||
-				  add_reach(region, change->kept.items, change->kept.count,
-							SP_UP, set));
+				  sp_affected_reach(region, change->kept.items,
+									change->kept.count, SP_UP, set));
 	sp_bounds_combine(set, &before, SP_SET_XOR);
 	sp_vector_free(&before);
 	return within;
@@ -232,7 +100,7 @@ find_ancestors(Region *region, bool stays_in_cycle)
 
 /* A new array of the places, each component after all that lead to it. */
 static uint32_t *
-order_places(const Region *region, const SpComponents *components)
+order_places(const SpAffected *region, const SpComponents *components)
 {
 	uint64_t *depths = sp_new(uint64_t, region->size);
 	uint32_t *order = sp_new(uint32_t, region->size);
@@ -245,90 +113,6 @@ order_places(const Region *region, const SpComponents *components)
 	sp_sort(depths, order, region->size);
 	sp_free(depths);
 	return order;
-}
-
-static void
-find_depths(Region *region, const SpComponents *components,
-			const uint32_t *order)
-{
-	SpPoset *poset = &region->patched->poset;
-	SpEffect *effect = region->effect;
-	uint32_t *depths = sp_new_zero(uint32_t, components->count);
-
-	for (uint32_t i = 0; i < region->size; i++)
-	{
-		uint32_t place = order[i];
-		uint32_t *depth = &depths[components->of[place]];
-
-		sp_poll(i + 1);
-		for (uint32_t j = region->inner.start[place];
-			 j < region->inner.start[place + 1]; j++)
-		{
-			uint32_t *above = &depths[components->of[region->inner.items[j]]];
-
-			if (above != depth)
-				*depth = sp_max(*depth, *above + 1);
-		}
-		for (uint32_t j = region->outer.start[place];
-			 j < region->outer.start[place + 1]; j++)
-		{
-			uint32_t parent = region->outer.items[j];
-			uint32_t above =
-				is_old(region, parent) ? sp_node_depth(poset, parent) : 0;
-
-			*depth = sp_max(*depth, above + 1);
-		}
-		effect->height = sp_max(effect->height, *depth + 1);
-	}
-	effect->depth_changes = sp_new(uint32_t, region->size);
-	for (uint32_t place = 0; place < region->size; place++)
-	{
-		uint32_t element = effect->region.items[place];
-
-		sp_poll(place + 1);
-		effect->depth_changes[place] =
-			depths[components->of[place]] -
-			(is_old(region, element) ? sp_node_depth(poset, element) : 0);
-	}
-	sp_free(depths);
-}
-
-/* Only an element that was there before can be on a cycle with others. */
-static void
-find_nodes(Region *region, const SpComponents *components)
-{
-	SpPoset *poset = &region->patched->poset;
-	const uint32_t *elements = region->effect->region.items;
-	uint32_t *least = sp_new(uint32_t, components->count);
-	uint32_t *changes = sp_new(uint32_t, region->size);
-	SpBuffer scratch[2] = {0};
-
-	memset(least, 0xff, components->count * sizeof(uint32_t));
-	for (uint32_t place = 0; place < region->size; place++)
-	{
-		uint32_t *node = &least[components->of[place]];
-
-		sp_poll(place + 1);
-		if (*node != SP_NONE)
-		{
-			SpKey held = sp_poset_key(poset, *node, &scratch[0]);
-			SpKey key = sp_poset_key(poset, elements[place], &scratch[1]);
-
-			if (sp_key_compare(poset->keys.type, &held, &key) < 0)
-				continue;
-		}
-		*node = elements[place];
-	}
-	for (uint32_t place = 0; place < region->size; place++)
-	{
-		sp_poll(place + 1);
-		changes[place] = least[components->of[place]] ^
-						 sp_poset_node(poset, elements[place]);
-	}
-	region->effect->node_changes = changes;
-	sp_free(least);
-	sp_buffer_free(&scratch[0]);
-	sp_buffer_free(&scratch[1]);
 }
 
 /* Sets the bits of the gained and lost ancestors that are in a set. */
@@ -350,7 +134,7 @@ mark_set(const SpEffect *effect, const SpVector *set, uint64_t *mask)
 
 /* The same for those above a parent that is outside the region. */
 static bool
-mark_above(Region *region, uint32_t parent, uint64_t *mask)
+mark_above(SpAffected *region, uint32_t parent, uint64_t *mask)
 {
 	const SpVector *ancestors = &region->effect->ancestors;
 	SpVector above = {0};
@@ -359,14 +143,15 @@ mark_above(Region *region, uint32_t parent, uint64_t *mask)
 	if (ancestors->count <= FEW_ANCESTORS)
 	{
 		for (size_t i = 0; i < ancestors->count; i++)
-			if (!sp_bit_test(mask, i) && is_old(region, ancestors->items[i]) &&
+			if (!sp_bit_test(mask, i) &&
+				sp_affected_is_old(region, ancestors->items[i]) &&
 				sp_poset_precedes(&region->patched->poset, ancestors->items[i],
 								  parent))
 				sp_bit_set(mask, i);
-		return spend(region, 1 + ancestors->count / 4);
+		return sp_affected_spend(region, 1 + ancestors->count / 4);
 	}
-	within = add_reach(region, &parent, 1, SP_UP, &above) &&
-			 spend(region, FEW_ANCESTORS / 4);
+	within = sp_affected_reach(region, &parent, 1, SP_UP, &above) &&
+			 sp_affected_spend(region, FEW_ANCESTORS / 4);
 	if (within)
 		mark_set(region->effect, &above, mask);
 	sp_vector_free(&above);
@@ -375,7 +160,7 @@ mark_above(Region *region, uint32_t parent, uint64_t *mask)
 
 /* "components" are those of the region without the rows into the child. */
 static bool
-find_masks(Region *region, const SpComponents *components,
+find_masks(SpAffected *region, const SpComponents *components,
 		   const uint32_t *order)
 {
 	SpEffect *effect = region->effect;
@@ -385,7 +170,7 @@ find_masks(Region *region, const SpComponents *components,
 
 	for (size_t i = 0; i < effect->ancestors.count; i++)
 	{
-		uint32_t place = place_of(region, effect->ancestors.items[i]);
+		uint32_t place = sp_affected_place(region, effect->ancestors.items[i]);
 
 		sp_poll(i + 1);
 		if (place != SP_NONE)
@@ -426,7 +211,7 @@ find_masks(Region *region, const SpComponents *components,
 
 /* Makes the child's own rows lead from itself, which is to say nowhere. */
 static void
-cut_rows_into_child(Region *region)
+cut_rows_into_child(SpAffected *region)
 {
 	for (uint32_t j = region->inner.start[region->top];
 		 j < region->inner.start[region->top + 1]; j++)
@@ -442,7 +227,7 @@ free_components(SpComponents *components, uint32_t *order)
 }
 
 static bool
-study_region(Region *region, bool has_cycle)
+study_region(SpAffected *region, bool has_cycle)
 {
 	SpEffect *effect = region->effect;
 	uint64_t ancestors = sp_bounds_size(&effect->ancestor_bounds);
@@ -450,10 +235,10 @@ study_region(Region *region, bool has_cycle)
 	uint32_t *order = order_places(region, &components);
 	bool within = true;
 
-	find_depths(region, &components, order);
+	sp_affected_depths(region, &components, order);
 	if (has_cycle)
 	{
-		find_nodes(region, &components);
+		sp_affected_nodes(region, &components);
 		free_components(&components, order);
 		cut_rows_into_child(region);
 		components = sp_components(&region->inner, region->size);
@@ -463,11 +248,11 @@ study_region(Region *region, bool has_cycle)
 						 sp_degree(&region->outer, region->top))
 	{
 		effect->words = sp_words_for(ancestors);
-		within =
-			spend(region, ancestors / 16 +
-							  effect->words *
-								  (region->size +
-								   region->inner.start[region->size] / 16));
+		within = sp_affected_spend(
+			region,
+			ancestors / 16 +
+				effect->words *
+					(region->size + region->inner.start[region->size] / 16));
 		if (within)
 		{
 			sp_bounds_list(&effect->ancestor_bounds, &effect->ancestors);
@@ -517,14 +302,14 @@ measure(const SpEffect *effect, uint64_t runs[2])
 }
 
 static bool
-choose_owners(Region *region)
+choose_owners(SpAffected *region)
 {
 	SpEffect *effect = region->effect;
 	uint64_t runs[2];
 
 	measure(effect, runs);
 	effect->direction = runs[SP_UP] <= runs[SP_DOWN] ? SP_UP : SP_DOWN;
-	if (!spend(region, runs[effect->direction] / 2))
+	if (!sp_affected_spend(region, runs[effect->direction] / 2))
 		return false;
 	sp_bounds_list(effect->direction == SP_UP ? &effect->region_bounds
 											  : &effect->ancestor_bounds,
@@ -536,7 +321,7 @@ bool
 sp_effect_find(SpEffect *effect, SpPatched *patched,
 			   const SpReparenting *change, int64_t *budget)
 {
-	Region region = {patched, effect, change, budget};
+	SpAffected region = {patched, effect, change, budget};
 	bool stays_in_cycle;
 	bool within;
 
@@ -546,10 +331,10 @@ sp_effect_find(SpEffect *effect, SpPatched *patched,
 	stays_in_cycle =
 		is_above_any(&region, &change->added) ||
 		(patched->has_cycles && is_above_any(&region, &change->kept));
-	within = spend(&region, change->kept.count / 4) &&
+	within = sp_affected_spend(&region, change->kept.count / 4) &&
 			 find_ancestors(&region, stays_in_cycle);
 	if (within && effect->ancestor_bounds.count > 0)
-		within = load_region(&region) &&
+		within = sp_affected_load(&region) &&
 				 study_region(&region,
 							  stays_in_cycle ||
 								  (patched->has_cycles &&
