@@ -252,6 +252,8 @@ time_writes(Run *run, const char *workload, uint32_t writes, uint32_t ratio)
 	uint64_t making = 0;
 	uint64_t total = 0;
 	uint32_t done = 0;
+	uint64_t median;
+	uint64_t tail;
 
 	build_base(run, next);
 	do
@@ -275,11 +277,12 @@ time_writes(Run *run, const char *workload, uint32_t writes, uint32_t ratio)
 			 test_stack_patch_bytes(stack) < sp_patch_limit(&stack->base));
 
 	sp_sort(times, NULL, done);
+	median = times[done / 2];
+	tail = times[done - 1 - done / 100];
 	printf("%u writes: mean %.1f us (making %.1f), median %.1f, 99%% %.1f; "
 		   "%.0f bytes each in %u patches; %u builds\n",
 		   done, (double) total / done / 1e3, (double) making / done / 1e3,
-		   (double) times[done / 2] / 1e3,
-		   (double) times[done - 1 - done / 100] / 1e3,
+		   (double) median / 1e3, (double) tail / 1e3,
 		   (double) test_stack_patch_bytes(stack) / done, stack->count,
 		   stack->refusals);
 	free(times);

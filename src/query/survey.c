@@ -45,7 +45,9 @@ group_by_depth(SpSurvey *survey, SpPoset *poset)
 static bool
 next_node(SpSurvey *survey, SpPoset *poset)
 {
-	if (survey->nodes == NULL && poset->nodes > 0)
+	if (poset->nodes == 0)
+		return false;
+	if (survey->nodes == NULL)
 		group_by_depth(survey, poset);
 	if (survey->taken == survey->count)
 		return false;

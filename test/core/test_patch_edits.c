@@ -45,6 +45,7 @@ open_or_skip(const char *name)
 {
 	const char *folder = getenv("SUCCPOSET_DATA");
 	char path[4096];
+	FILE *pipe;
 
 	(void) snprintf(path, sizeof(path), "%s/edits/%s.tsv.gz",
 					folder == NULL ? "" : folder, name);
@@ -55,7 +56,10 @@ open_or_skip(const char *name)
 		skip();
 	}
 	assert_int_equal(setenv("TEST_EDGE_FILE", path, 1), 0);
-	return popen("gzip -dc < \"$TEST_EDGE_FILE\"", "r");
+	pipe = popen("gzip -dc < \"$TEST_EDGE_FILE\"", "r");
+	if (pipe == NULL)
+		abort();
+	return pipe;
 }
 
 /* Step 0 goes to "graph", with the names of all steps; the rest to "edits". */
@@ -86,7 +90,9 @@ load(const char *name, TestGraph *graph, SpBuffer *edits)
 	{
 		SpKey key = sp_key_list_get(&names.keys, v);
 
-		graph->names[v] = strndup((const char *) key.bytes, key.length);
+		graph->names[v] = test_zeroed(key.length + 1, 1);
+		for (uint32_t i = 0; i < key.length; i++)
+			graph->names[v][i] = (char) key.bytes[i];
 	}
 	sp_key_table_free(&names);
 }
@@ -99,6 +105,7 @@ replay(void **state)
 	SpBuffer buffer = {0};
 	TestGraph graph = {0};
 	const Edit *edits;
+	uint32_t steps = 0;
 	size_t count;
 	Twin twin;
 
@@ -113,12 +120,13 @@ replay(void **state)
 		if (i + 1 < count && edits[i + 1].step == edits[i].step)
 			continue;
 		twin_write(&twin);
+		steps = edits[i].step;
 		test_stack_settle(&twin.stack, 4);
 		check_case(history->name, graph.vertices, edits[i].step);
 		if (i + 1 == count || edits[i].step % stride == 0)
 			twin_check(&twin, i + 1 == count ? 100 : 2, edits[i].row);
 	}
-	assert_int_equal(edits[count - 1].step, history->steps);
+	assert_int_equal(steps, history->steps);
 	assert_int_equal(twin.rows.count, history->rows_at_end);
 	assert_int_equal(twin.stack.missing, 0);
 	assert_in_range(twin.stack.refusals, 0, history->steps / 50);

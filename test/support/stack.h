@@ -12,14 +12,12 @@ typedef struct TestStack
 {
 	uint8_t *base_bytes;
 	SpPoset base;
-	uint32_t count;
 	uint8_t *bytes[SP_MAX_PATCHES];
 	SpPatch patches[SP_MAX_PATCHES];
 	SpPatched patched;
-
-	uint64_t missing; /* removals of rows that were not there */
-	uint32_t
-		refusals; /* writes for which sp_patch_make() called for a build */
+	uint64_t missing;  /* removals of rows that were not there */
+	uint32_t count;    /* of patches */
+	uint32_t refusals; /* writes that called for a build */
 } TestStack;
 
 /* Builds the base, with edges=keep, and frees "rows". */
