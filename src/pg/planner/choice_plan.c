@@ -75,12 +75,21 @@ succposet_make_choice(const Offer *offer, Path *const *ways,
 {
 	CustomPath *path = makeNode(CustomPath);
 	PathTarget *columns = offer->columns;
+	ParamPathInfo *parameters = ways[WAY_LISTING]->param_info;
 	Index scanned = offer->table->relid;
 	bool sorts = false;
 	bool skips_heap = false;
 	List *common = NIL;
 
 	memset(choice, 0, sizeof(Choice));
+	choice->candidates = count_candidates(offer, ways[WAY_LISTING]);
+	choice->must_list =
+		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
+	choice->may_walk = ways[WAY_WALKING] != NULL;
+	choice->is_volatile =
+		contain_volatile_functions((Node *) clauses_of(ways[WAY_LISTING]));
+	choice->is_bounded = choice->may_walk && goal->is_bounded;
+
 	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
 	{
 		sorts |= !pathkeys_contained_in(goal->order, ways[way]->pathkeys);
@@ -122,18 +131,11 @@ succposet_make_choice(const Offer *offer, Path *const *ways,
 		path->path.parallel_safe &= child->parallel_safe;
 		path->custom_paths = lappend(path->custom_paths, child);
 	}
-	choice->candidates = count_candidates(offer, ways[WAY_LISTING]);
-	choice->must_list =
-		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
-	choice->may_walk = ways[WAY_WALKING] != NULL;
-	choice->is_volatile =
-		contain_volatile_functions((Node *) clauses_of(ways[WAY_LISTING]));
-	choice->is_bounded = choice->may_walk && goal->is_bounded;
 
 	NodeSetTag(path, T_CustomPath);
 	path->path.pathtype = T_CustomScan;
 	path->path.pathtarget = offer->table->reltarget;
-	path->path.param_info = ways[WAY_LISTING]->param_info;
+	path->path.param_info = parameters;
 	path->path.pathkeys = goal->order;
 	path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
 	path->custom_private = list_make3(makeInteger((int) scanned),

@@ -302,31 +302,32 @@ agree(ChoiceState *state, Way way)
 static void
 choose(ChoiceState *state)
 {
+	const Choice *choice = &state->choice;
+	bool may_try;
 	Way way;
 
+	/* A trial cannot be read backward, nor its side effects undone. */
 	state->wanted = rows_wanted(state);
+	may_try = choice->may_walk && !state->may_go_back &&
+			  !choice->is_volatile && !isinf(state->wanted);
+
 	if (is_recheck(state))
 		way = WAY_TESTING;
-	else if (state->choice.must_list && !state->choice.may_walk)
+	else if (choice->must_list && !choice->may_walk)
 		way = WAY_LISTING;
-	else if (!state->choice.may_walk)
-		way = better_way(state, INFINITY);
-	else if (state->may_go_back || state->choice.is_volatile ||
-			 isinf(state->wanted))
-	{
-		/* A trial cannot be read backward or undone, so estimates must do. */
-		way = better_way(state, INFINITY);
-		if (work_of(state, WAY_WALKING) < work_of(state, way))
-			way = WAY_WALKING;
-	}
-	else if (try_walk(state))
+	else if (may_try && try_walk(state))
 	{
 		state->chosen = state->children[WAY_WALKING];
 		state->times[WAY_WALKING]++;
 		return;
 	}
 	else
+	{
 		way = better_way(state, INFINITY);
+		if (choice->may_walk && !may_try &&
+			work_of(state, WAY_WALKING) < work_of(state, way))
+			way = WAY_WALKING;
+	}
 	if (state->agreed != NULL)
 		way = agree(state, way);
 	state->chosen = take_way(state, way);

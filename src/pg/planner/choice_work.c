@@ -40,6 +40,12 @@ typedef struct Describer
 	List *common;
 } Describer;
 
+typedef struct BitmapPart
+{
+	Path *path;
+	double fetched; /* as for add_index() */
+} BitmapPart;
+
 /* The parts of a path that reads indexes; NIL for an index path itself. */
 static List *
 parts_of(Path *path)
@@ -61,17 +67,23 @@ parts_of(Path *path)
 	}
 }
 
+/* Goes breadth first, as add_bitmap() does, so both meet lists in one order.
+ */
 List *
-succposet_lists_in(Path *path)
+succposet_lists_in(Path *whole)
 {
+	List *parts = list_make1(whole);
 	List *lists = NIL;
 	ListCell *cell;
 	ReachTest test;
 
-	foreach(cell, parts_of(path))
-		lists = list_concat(lists, succposet_lists_in(lfirst(cell)));
-	if (IsA(path, IndexPath))
+	for (int i = 0; i < list_length(parts); i++)
 	{
+		Path *path = list_nth(parts, i);
+
+		parts = list_concat(parts, parts_of(path));
+		if (!IsA(path, IndexPath))
+			continue;
 		foreach(cell, ((IndexPath *) path)->indexclauses)
 		{
 			if (succposet_read_list(lfirst(cell), &test))
@@ -181,37 +193,59 @@ add_index(Describer *describer, const IndexPath *path, double fetched)
 	choice->lists[first].fetched = fetched;
 }
 
-/* Of the parts of an AND, one is taken to find the rows and the rest to sift.
+/*
+ * Of the parts of an AND, one is taken to find the rows and the rest to sift
+ * them.  Returns that one, and cuts "fetched" to the share that the rest pass.
  */
-static void
-add_bitmap(Describer *describer, Path *path, double fetched)
+static Path *
+choose_finder(List *parts, double *fetched)
 {
-	List *parts = parts_of(path);
 	Path *finder = NULL;
 	ListCell *cell;
 
-	if (IsA(path, IndexPath))
-		add_index(describer, (IndexPath *) path, fetched);
-	if (IsA(path, BitmapAndPath))
+	foreach(cell, parts)
 	{
-		foreach(cell, parts)
-		{
-			if (finder == NULL || succposet_lists_in(lfirst(cell)) != NIL)
-				finder = lfirst(cell);
-		}
-		foreach(cell, parts)
-		{
-			Cost cost;
-			Selectivity share;
-
-			cost_bitmap_tree_node(lfirst(cell), &cost, &share);
-			if (lfirst(cell) != finder)
-				fetched *= share;
-		}
+		if (finder == NULL || succposet_lists_in(lfirst(cell)) != NIL)
+			finder = lfirst(cell);
 	}
 	foreach(cell, parts)
-		add_bitmap(describer, lfirst(cell),
-				   finder == NULL || finder == lfirst(cell) ? fetched : 0);
+	{
+		Cost cost;
+		Selectivity share;
+
+		cost_bitmap_tree_node(lfirst(cell), &cost, &share);
+		if (lfirst(cell) != finder)
+			*fetched *= share;
+	}
+	return finder;
+}
+
+static void
+add_bitmap(Describer *describer, Path *whole)
+{
+	BitmapPart first = {whole, 1};
+	List *queue = list_make1(&first);
+
+	for (int i = 0; i < list_length(queue); i++)
+	{
+		BitmapPart part = *(BitmapPart *) list_nth(queue, i);
+		const Path *finder = NULL;
+		ListCell *cell;
+
+		if (IsA(part.path, IndexPath))
+			add_index(describer, (IndexPath *) part.path, part.fetched);
+		else if (IsA(part.path, BitmapAndPath))
+			finder = choose_finder(parts_of(part.path), &part.fetched);
+		foreach(cell, parts_of(part.path))
+		{
+			BitmapPart *next = palloc(sizeof(BitmapPart));
+
+			next->path = lfirst(cell);
+			next->fetched =
+				finder == NULL || finder == next->path ? part.fetched : 0;
+			queue = lappend(queue, next);
+		}
+	}
 }
 
 static void
@@ -276,7 +310,7 @@ succposet_describe_way(PlannerInfo *root, Choice *choice, Way way, Path *path)
 		work->per_row += 2 * cpu_index_tuple_cost + cpu_tuple_cost;
 		work->per_page = 2 * page_cost(table, true);
 		work->streams = false;
-		add_bitmap(&describer, path, 1);
+		add_bitmap(&describer, path);
 	}
 	else
 	{

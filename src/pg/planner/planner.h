@@ -68,8 +68,8 @@ extern bool succposet_read_test(TestKind kind, List *args, int key_argument,
 extern bool succposet_read_array_test(TestKind kind, List *args,
 									  ReachTest *test);
 
-/* Is this a test that an index might serve, or an AND or OR with one in it? */
-extern bool succposet_holds_test(Node *clause);
+/* Is this a test that an index might serve, or an OR with one in it? */
+extern bool succposet_holds_test(const RestrictInfo *clause);
 
 /* The function of three arguments in the schema of "sibling", if any. */
 extern Oid succposet_sibling_function(Oid sibling, const char *name, Oid first,

@@ -57,27 +57,34 @@ succposet_read_array_test(TestKind kind, List *args, ReachTest *test)
 }
 
 /* Every clause of every query comes here, so the catalog is asked last. */
-bool
-succposet_holds_test(Node *clause)
+static bool
+is_test(const Node *node)
 {
-	const FuncExpr *call;
-	ListCell *cell;
+	const FuncExpr *call = (const FuncExpr *) node;
 
-	if (IsA(clause, RestrictInfo))
-		clause = (Node *) ((RestrictInfo *) clause)->clause;
-	if (is_andclause(clause) || is_orclause(clause))
-	{
-		foreach(cell, ((BoolExpr *) clause)->args)
-		{
-			if (succposet_holds_test(lfirst(cell)))
-				return true;
-		}
-		return false;
-	}
-	call = (const FuncExpr *) clause;
-	return IsA(clause, FuncExpr) && call->funcid >= FirstNormalObjectId &&
+	return IsA(node, FuncExpr) && call->funcid >= FirstNormalObjectId &&
 		   list_length(call->args) == 3 &&
 		   succposet_test_kind(call->funcid) != TEST_OTHER;
+}
+
+bool
+succposet_holds_test(const RestrictInfo *clause)
+{
+	List *parts;
+
+	if (!is_orclause(clause->clause))
+		return is_test((Node *) clause->clause);
+	parts = list_make1(clause->clause);
+	for (int i = 0; i < list_length(parts); i++)
+	{
+		Node *part = list_nth(parts, i);
+
+		if (is_andclause(part) || is_orclause(part))
+			parts = list_concat(parts, ((BoolExpr *) part)->args);
+		else if (is_test(part))
+			return true;
+	}
+	return false;
 }
 
 /* By the exact signature, so that nothing else in the schema can stand in. */

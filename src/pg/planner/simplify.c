@@ -65,11 +65,24 @@ is_plain_text(Node *node)
  * only the second may go back to being a name or a char(n).
  */
 static Node *
-strip_casts(Node *node, Node *other, bool is_second)
+strip_key_casts(Node *node, Node *other, bool is_second)
 {
+	FuncExpr *cast;
+
 	while (before_widening(node) != NULL)
 		node = before_widening(node);
+	cast = (FuncExpr *) node;
+	if (IsA(node, FuncExpr) && is_second &&
+		((cast->funcid == F_TEXT_BPCHAR && is_plain_text(other)) ||
+		 (cast->funcid == F_TEXT_NAME && key_base_type(other) == TEXTOID)))
+		return linitial(cast->args);
+	return node;
+}
 
+/* The same for a key or an array. */
+static Node *
+strip_casts(Node *node, Node *other, bool is_second)
+{
 	if (IsA(node, ArrayCoerceExpr))
 	{
 		ArrayCoerceExpr *cast = (ArrayCoerceExpr *) node;
@@ -80,22 +93,14 @@ strip_casts(Node *node, Node *other, bool is_second)
 			return (Node *) cast->arg;
 
 		/* Otherwise the items' cast goes if it would go from a single key. */
-		each = strip_casts(each, other, is_second);
+		each = strip_key_casts(each, other, is_second);
 		if (IsA(each, RelabelType) &&
 			key_base_type(each) == key_base_type((Node *) cast->arg))
 			each = (Node *) ((RelabelType *) each)->arg;
 		if (IsA(each, CaseTestExpr))
 			return (Node *) cast->arg;
 	}
-	else if (IsA(node, FuncExpr) && is_second)
-	{
-		FuncExpr *cast = (FuncExpr *) node;
-
-		if ((cast->funcid == F_TEXT_BPCHAR && is_plain_text(other)) ||
-			(cast->funcid == F_TEXT_NAME && key_base_type(other) == TEXTOID))
-			return linitial(cast->args);
-	}
-	return node;
+	return strip_key_casts(node, other, is_second);
 }
 
 /* Makes postgres_fdw spell out a cast that it would leave to be inferred. */
