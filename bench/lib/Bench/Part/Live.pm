@@ -300,6 +300,22 @@ sub long_transactions
 	return;
 }
 
+# With no round trips to hide behind, and so that a read must apply each row.
+sub server_loops
+{
+	my ($set, $live) = @_;
+	my ($ours, $plain) = map {
+		my ($table, $read) = @$_;
+		timed("DO \$\$ BEGIN FOR n IN 1..10000 LOOP
+			INSERT INTO $table VALUES ('$live->{keys}[1000]', -2e9 - n); $read;
+			END LOOP; END \$\$")
+	} [ edited => "PERFORM succposet_of('edited_order') @< ARRAY['$live->{keys}[0]', -2e9::bigint - n]" ],
+	  [ plain => 'PERFORM FROM plain WHERE child = -2e9::bigint - n' ];
+
+	cell($set, 'the same in PL/pgSQL, with a read after each', duration($ours), 'no hierarchy', duration($plain));
+	return;
+}
+
 # Starts pgbench.  The result waits for it, and returns transactions a second.
 sub pgbench
 {
@@ -370,6 +386,7 @@ sub under_load
 	my ($live, $plain) = (Bench::Edits->new($set, 'edited', 1), Bench::Edits->new($set, 'plain', 0));
 
 	long_transactions($set, $live);
+	server_loops($set, $live);
 	sql('VACUUM FULL edited_order');
 	fullest_reads($set, $live, mixed_writes($set, $live, $plain));
 	first_query($set);

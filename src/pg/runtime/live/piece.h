@@ -37,7 +37,7 @@ extern LivePiece *succposet_piece_of_build(Datum value,
 
 /* Both take NULL too. */
 extern LivePiece *succposet_piece_retain(LivePiece *piece);
-extern void succposet_piece_release(void *piece);
+extern void succposet_piece_release(void *argument);
 
 /* Was it made from this column's datum?  NULL goes with 0. */
 extern bool succposet_piece_is(const LivePiece *piece, Datum datum);
