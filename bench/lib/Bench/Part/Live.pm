@@ -16,7 +16,7 @@ use File::Temp;
 use List::Util qw(max min sum);
 
 # Enough leaves for a fold to fall among ours.
-my ($our_leaves, $their_leaves) = (20_000, 2_000);
+my ($our_leaves, $their_leaves) = (27_000, 1_800);
 my ($mixed_writes, $between_vacuums) = (100_000, 10_000);
 
 # A row for each case, with a cell for each data set.
@@ -284,7 +284,7 @@ sub long_transactions
 	my $keys = $live->{keys};
 	my (%times, $made);
 
-	for (1 .. 4)
+	for (1 .. 5)
 	{
 		my @edges = map { "('$keys->[rand @$keys]', " . (-1e9 - ++$made) . ')' } 1 .. 10_000;
 
