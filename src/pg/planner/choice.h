@@ -61,6 +61,7 @@ typedef struct ListWork
 	SpDirection direction;
 	KeySpread spread;
 	double per_key;    /* before the first row */
+	double per_test;   /* of a key in a row, for the other ways */
 	double per_lookup; /* of a key */
 	double per_pair;   /* of a key and an entry, which GIN compares */
 	double entries;    /* of the index that the other conditions leave */

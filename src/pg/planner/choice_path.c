@@ -92,7 +92,7 @@ estimate_lists(PlannerInfo *root, const Choice *choice, Path *path,
 static Cost
 listing_cost(const Choice *choice, Path *path, const ListSize *sizes)
 {
-	ListSize costed[MOST_LISTS];
+	ListSize costed[MOST_LISTS] = {{0}};
 	ListCell *cell;
 
 	foreach(cell, succposet_lists_in(path))
@@ -337,7 +337,7 @@ static void
 offer_plainly(PlannerInfo *root, Path *path)
 {
 	Choice choice = {.candidates = path->rows};
-	ListSize sizes[MOST_LISTS];
+	ListSize sizes[MOST_LISTS] = {{0}};
 
 	succposet_describe_way(root, &choice, WAY_LISTING, path);
 	estimate_lists(root, &choice, path, sizes);

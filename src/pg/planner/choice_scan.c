@@ -108,13 +108,17 @@ extend_trial(ChoiceState *state)
 	Way rival = better_way(state, (state->rows_met + state->wanted) * per_row /
 									  OUTSIDE_CHANCE * 2);
 	double work = work_of(state, rival);
+	double spent = state->rows_met * per_row;
+
+	/* Against the odds, it must keep earning its time.  One row may be luck.
+	 */
 	bool is_on_course =
-		state->held_count * work > state->wanted * state->rows_met * per_row;
+		(state->held_count - 1) * work > 2 * state->wanted * spent;
 
 	if (state->children[rival] == state->children[WAY_WALKING])
 		work = INFINITY;
-	else if (work_of(state, WAY_WALKING) > work && !is_on_course)
-		work *= OUTSIDE_CHANCE;
+	else if (work_of(state, WAY_WALKING) > work)
+		work = Max(work * OUTSIDE_CHANCE, is_on_course ? 2 * spent : 0);
 	state->rows_allowed = work / per_row;
 	return state->rows_met < state->rows_allowed;
 }

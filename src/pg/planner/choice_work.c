@@ -25,6 +25,8 @@
 #define LIST_STRING 50 /* and any other */
 #define FIND_NUMBER 40 /* descending a btree to a key, given runs */
 #define FIND_STRING 100
+#define TEST_NUMBER 4 /* testing a key, beyond what the server is told */
+#define TEST_STRING 12
 #define FIND_IN_GIN 300
 #define GIN_PAIR 0.5
 #define BUFFERED_PAGE 50 /* and twice that out of order */
@@ -144,6 +146,8 @@ add_list(Describer *describer, const IndexOptInfo *index, int column,
 	list->spread = succposet_key_spread(describer->root, test->key,
 										(int) index->rel->relid, &common);
 	list->per_key = (by_value ? LIST_NUMBER : LIST_STRING) * cpu_operator_cost;
+	list->per_test =
+		(by_value ? TEST_NUMBER : TEST_STRING) * cpu_operator_cost;
 	list->per_lookup =
 		(by_value ? FIND_NUMBER : FIND_STRING) * cpu_operator_cost;
 	if (index->relam == GIN_AM_OID)
@@ -276,7 +280,8 @@ filter_cost(const Choice *choice, Way way, const Path *path)
 	{
 		double items = Max(choice->lists[i].spread.items, 1);
 
-		cost += (way == WAY_LISTING ? -2 : 4 * items) * cpu_operator_cost;
+		cost += way == WAY_LISTING ? -2 * cpu_operator_cost
+								   : items * choice->lists[i].per_test;
 	}
 	return Max(cost, 0);
 }
