@@ -23,11 +23,11 @@
 typedef struct SharedValue
 {
 	struct varlena *whole; /* to be read only while "is_used" */
-	Fingerprint fingerprint;
 	dsm_segment *segment;
+	dlist_node used;
+	Fingerprint fingerprint;
 	bool is_mapped;
 	bool is_used; /* by this transaction */
-	dlist_node used;
 } SharedValue;
 
 /* Is it large enough, on a server that can share it? */
