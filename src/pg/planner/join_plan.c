@@ -69,26 +69,29 @@ own_column(const PlannerInfo *root, Node *node)
 	return (Node *) column;
 }
 
+/* A placeholder that neither side yields is computed here, from its parts. */
 static bool
 add_columns(List *inputs, List *expressions, List **columns)
 {
-	ListCell *cell;
+	List *parts =
+		pull_var_clause((Node *) expressions, PVC_INCLUDE_PLACEHOLDERS);
 
-	foreach(cell,
-			pull_var_clause((Node *) expressions, PVC_INCLUDE_PLACEHOLDERS))
+	for (int i = 0; i < list_length(parts); i++)
 	{
-		Node *column = lfirst(cell);
-		const Node *known = find_column(*columns, column);
+		Node *part = list_nth(parts, i);
+		const Node *known = find_column(*columns, part);
 
-		if (known != NULL && !equal(known, column))
+		if (known != NULL && !equal(known, part))
 			return false;
-		if (find_column(inputs, column) != NULL)
-			*columns = lappend(*columns, column);
-		else if (IsA(column, Var) ||
-				 !add_columns(inputs,
-							  list_make1(((PlaceHolderVar *) column)->phexpr),
-							  columns))
+		if (find_column(inputs, part) != NULL)
+			*columns = lappend(*columns, part);
+		else if (IsA(part, Var))
 			return false;
+		else
+			parts = list_concat(
+				parts,
+				pull_var_clause((Node *) ((PlaceHolderVar *) part)->phexpr,
+								PVC_INCLUDE_PLACEHOLDERS));
 	}
 	return true;
 }

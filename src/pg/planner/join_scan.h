@@ -64,50 +64,54 @@ typedef struct JoinScan
 
 	/* From the plan. */
 	JoinType type;
-	bool table_is_outer;
 	JoinValueSide value_side;
-	bool is_lossy;
-	bool has_conditions; /* besides the test */
-	bool may_repeat;     /* they may be evaluated twice for a pair */
 	uint32 most_keys;
+	bool table_is_outer;
 	bool loop_is_exact;
+
+	/* The test. */
+	bool is_lossy;
+	bool probe_is_array;
+	ExprState *test;
 	Operand value;
 	Operand keys[2]; /* by JoinChild */
 	KeyType key_types[2];
 	SpDirection probe_direction; /* in which it reaches the table */
-	bool probe_is_array;
-	int16 probe_length; /* of its key's type */
+	int16 probe_length;          /* of its key's type */
 	bool probe_by_value;
+
+	/* The conditions beside it. */
+	ExprState *conditions;
 	Equality *equalities;
 	int equality_count;
-	ExprState *conditions;
-	ExprState *test;
+	bool has_conditions;
+	bool may_repeat; /* they may be evaluated twice for a pair */
 
 	/* Of the scan tuple. */
-	int probe_columns;
 	int *stored;      /* the table's columns that are needed later */
 	int stored_count; /* the first of those; the rest serve the test alone */
 	int tested_count; /* all */
+	int probe_columns;
 	bool yields_table_columns;
 
-	/* The table depends on these, or on any if "has_subplans". */
+	/* What the table depends on. */
+	bool has_subplans; /* and so on any parameter */
 	Bitmapset *parameters;
-	bool has_subplans;
 
 	/* The table, and all that lives as long; NULL until it is built. */
 	MemoryContext context;
 	JoinTable *table;
 	Matcher matcher;
-	bool values_vary; /* among the probes */
-	bool is_table_read;
+	SpBuffer row_buffer;
 	uint64_t *matched; /* a bit for each row, if the table is the outer side */
 	uint32 matched_count;
-	SpBuffer row_buffer;
+	bool values_vary; /* among the probes */
+	bool is_table_read;
 
 	/* The scan. */
-	JoinPhase phase;
 	PlanState *probes; /* the first child, or the loop */
-	uint32 fed;        /* rows given to the loop; it is at the last of them */
+	JoinPhase phase;
+	uint32 fed; /* rows given to the loop; it is at the last of them */
 	SpBuffer fed_buffer;
 
 	/* For sorting the loop's rows; "order" is NIL if they need none. */
@@ -118,14 +122,14 @@ typedef struct JoinScan
 	struct Tuplesortstate *sort;
 
 	/* The probe. */
-	bool holds_probe; /* one has been fetched ahead */
 	LastProbe last;
-	bool has_match;
-	bool has_all_ranges;
-	bool in_unsure;
 	size_t range;
 	uint32 row;
 	uint32 end;
+	bool holds_probe; /* one has been fetched ahead */
+	bool has_match;
+	bool has_all_ranges;
+	bool in_unsure;
 
 	JoinCounts counts;
 } JoinScan;

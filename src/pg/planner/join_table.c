@@ -98,7 +98,8 @@ write_column(JoinTable *table, SpBuffer *out, Size record,
 		/* To flatten a live hierarchy would be to build it. */
 		MemoryContext outer = MemoryContextSwitchTo(table->context);
 
-		*datum = succposet_keep(*datum);
+		if (*datum != table->last_kept)
+			*datum = table->last_kept = succposet_keep(*datum);
 		MemoryContextSwitchTo(outer);
 		return COLUMN_DATUM;
 	}

@@ -29,6 +29,7 @@ typedef struct JoinTable
 	Size budget;
 	bool one_per_place; /* it may drop all but one of the rows of a place */
 	const int *columns; /* of a slot, from 0; a row holds the first few */
+	Datum last_kept;    /* a live hierarchy in one of those */
 
 	uint32 count;
 	uint32 placed;   /* those before the rows that are NOWHERE */
@@ -101,6 +102,8 @@ succposet_table_seek(JoinTable *table, uint64 place)
 {
 	const uint32 *bucket;
 	uint32 low;
+	Datum last_kept; /* a live hierarchy in one of those */
+
 	uint32 count;
 
 	if (place <= table->least)
