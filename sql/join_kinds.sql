@@ -341,6 +341,7 @@ CREATE TABLE part (LIKE many) PARTITION BY HASH (id);
 CREATE TABLE part_0 PARTITION OF part FOR VALUES WITH (MODULUS 2, REMAINDER 0);
 CREATE TABLE part_1 PARTITION OF part FOR VALUES WITH (MODULUS 2, REMAINDER 1);
 INSERT INTO part TABLE many;
+CREATE INDEX ON part (id);
 ANALYZE part;
 CREATE FUNCTION after(statement text, target text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
@@ -355,6 +356,7 @@ SELECT target, left(statement, 6),
 	after(ours(format(statement, target)), target) = replace(after(theirs(format(statement, target)), target), ' f', ' t')
 FROM unnest(ARRAY['many', 'part']) AS target, unnest(ARRAY[
 	'UPDATE %s a SET n = 9 FROM few b, one WHERE TEST(p; 1; b.k; a.k) RETURNING a.ctid, a.tableoid',
+	'UPDATE %s a SET n = 9 FROM item b, one WHERE a.id IN (7, 8, 16) AND TEST(p; 1; a.k; b.k)',
 	'DELETE FROM %s a WHERE NOT EXISTS (SELECT FROM few b, one WHERE TEST(p; 1; b.k; a.k))',
 	'MERGE INTO %s a USING (SELECT DISTINCT k FROM few WHERE k > 260) b ON TEST((SELECT p FROM one); 1; b.k; a.k)
 		WHEN MATCHED THEN UPDATE SET n = b.k WHEN NOT MATCHED THEN INSERT (id) VALUES (-b.k)',

@@ -237,10 +237,11 @@ outbid_rivals(const Loop *loop, Path *path, double share)
 {
 	const Path *rival = get_cheapest_fractional_path_for_pathkeys(
 		loop->offer->join->pathlist, path->pathkeys, NULL, share);
-	Cost saving = rival != NULL ? cost_of_share(path, share) -
-									  cost_of_share(rival, share)
-								: 0;
+	Cost saving;
 
+	if (rival == NULL)
+		return;
+	saving = cost_of_share(path, share) - cost_of_share(rival, share);
 	if (saving > 0 && saving < CHOICE_PRICE)
 	{
 		path->startup_cost = Min(path->startup_cost, rival->startup_cost);

@@ -231,8 +231,9 @@ plan_feed(PlannerInfo *root, RelOptInfo *table, CustomPath *path,
 {
 	CustomScan *plan = makeNode(CustomScan);
 
-	plan->scan.plan.targetlist = targets;
+	/* The loop takes its parameters from here, and never a row's stand-in. */
 	plan->custom_scan_tlist = scan_tuple(root, table->reltarget->exprs, NIL);
+	plan->scan.plan.targetlist = copyObject(plan->custom_scan_tlist);
 	plan->flags = path->flags;
 	plan->methods = &succposet_feed_methods;
 	return &plan->scan.plan;

@@ -102,8 +102,6 @@ succposet_table_seek(JoinTable *table, uint64 place)
 {
 	const uint32 *bucket;
 	uint32 low;
-	Datum last_kept; /* a live hierarchy in one of those */
-
 	uint32 count;
 
 	if (place <= table->least)
