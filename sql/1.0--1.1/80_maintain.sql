@@ -15,6 +15,14 @@ RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C;
 COMMENT ON FUNCTION succposet_maintain(regclass, name, regclass, name, name, name, name, text, text, text)
     IS 'fill a column from a table of edges, and keep it current';
 
+-- Whoever could call the old function, and nobody else, can call the new one.
+CREATE FUNCTION succposet_copy_privileges(model regprocedure, copy regprocedure)
+RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
+SELECT @extschema@.succposet_copy_privileges(
+    'succposet_maintain_unfiltered(regclass, name, regclass, name, name, name, name, text, text)'::regprocedure,
+    'succposet_maintain(regclass, name, regclass, name, name, name, name, text, text, text)'::regprocedure);
+DROP FUNCTION @extschema@.succposet_copy_privileges(regprocedure, regprocedure);
+
 CREATE FUNCTION succposet_maintain_setups(
     OUT target regclass, OUT target_column text,
     OUT source regclass, OUT parent_column text, OUT child_column text,
