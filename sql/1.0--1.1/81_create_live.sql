@@ -19,3 +19,11 @@ COMMENT ON FUNCTION succposet_maintain_note_live(regclass, oid, "any")
 
 -- Every writer calls it, whatever the default privileges are.
 GRANT EXECUTE ON FUNCTION succposet_maintain_note_live(regclass, oid, "any") TO PUBLIC;
+
+-- The event triggers of version 1.0 leave this command out.
+CREATE EVENT TRIGGER succposet_table_as ON ddl_command_end
+    WHEN TAG IN ('CREATE TABLE AS')
+    EXECUTE FUNCTION @extschema@.succposet_maintain_ddl();
+ALTER EVENT TRIGGER succposet_table_as ENABLE ALWAYS;
+COMMENT ON EVENT TRIGGER succposet_table_as
+    IS 'internal: note the ON COMMIT clause of a table that may become a source';

@@ -153,7 +153,7 @@ for my $arguments ([], ['--jobs=4'], [ '--disable-triggers', '--single-transacti
 	check_database($node, 'staged', "schema, then data @$arguments");
 }
 
-for my $case ([ '"the app"."tree\'s"', 5001 ], [ '"the app".node', 0 ])
+for my $case ([ '"the app"."tree\'s"', 5001 ], [ '"the app".node', 0 ], [ '"the app".edge_2', 5001 ])
 {
 	client('pg_dump', 'original', "--file=$dumps/part", "--exclude-table-data=$case->[0]");
 	client('psql', new_database('part'), @psql, "--file=$dumps/part");

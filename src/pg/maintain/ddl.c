@@ -19,7 +19,10 @@
 #include "pg/maintain/expression.h"
 #include "pg/maintain/install.h"
 #include "pg/maintain/live/alter.h"
+#include "pg/maintain/live/drop.h"
+#include "pg/maintain/live/gaps.h"
 #include "pg/maintain/live/note.h"
+#include "pg/maintain/on_commit.h"
 #include "pg/maintain/partitions.h"
 #include "pg/maintain/tables.h"
 
@@ -40,7 +43,7 @@ find_subcommand(const Node *command, AlterTableType type)
 }
 
 static void
-start_command(const Node *command)
+start_command(Node *command)
 {
 	const AlterTableCmd *detach = find_subcommand(command, AT_DetachPartition);
 	bool concurrent =
@@ -50,6 +53,8 @@ start_command(const Node *command)
 	if (concurrent)
 		sp_before_concurrent_detach(
 			((const AlterTableStmt *) command)->relation);
+	if (IsA(command, CreateTrigStmt))
+		sp_live_before_create_trigger((const CreateTrigStmt *) command);
 	sp_watch_start(concurrent,
 				   IsA(command, AlterTableStmt)
 					   ? sp_live_before_alter((const AlterTableStmt *) command)
@@ -58,6 +63,7 @@ start_command(const Node *command)
 	if (IsA(command, DropStmt) &&
 		((const DropStmt *) command)->removeType == OBJECT_TABLE)
 	{
+		sp_live_excuse_drop((DropStmt *) command);
 		foreach(cell, ((const DropStmt *) command)->objects)
 		{
 			const RangeVar *name = makeRangeVarFromNameList(lfirst(cell));
@@ -334,8 +340,14 @@ succposet_maintain_ddl(PG_FUNCTION_ARGS)
 				"function succposet_maintain_ddl() is only for the extension's event triggers"));
 
 	if (strcmp(data->event, "ddl_command_start") == 0)
+	{
 		start_command(data->parsetree);
-	else
+		PG_RETURN_VOID();
+	}
+	sp_note_on_commit(data->parsetree);
+
+	/* That command changes no other table, so its start is not watched. */
+	if (!IsA(data->parsetree, CreateTableAsStmt))
 	{
 		/* DETACH PARTITION CONCURRENTLY ends without a snapshot. */
 		PushActiveSnapshot(GetTransactionSnapshot());

@@ -19,6 +19,29 @@
 #include "pg/maintain/sql.h"
 #include "pg/maintain/when.h"
 
+static int installing = 0;
+
+bool
+sp_installing(void)
+{
+	return installing > 0;
+}
+
+static void
+run_as_installer(const char *sql)
+{
+	installing++;
+	PG_TRY();
+	{
+		sp_sql_run(sql);
+	}
+	PG_FINALLY();
+	{
+		installing--;
+	}
+	PG_END_TRY();
+}
+
 static void
 create_trigger(const SpSetup *setup, const SpTriggerKind *kind, Oid table)
 {
@@ -47,7 +70,7 @@ create_trigger(const SpSetup *setup, const SpTriggerKind *kind, Oid table)
 		appendStringInfo(&sql, ", '%s', %s", sp_setup_refresh(setup),
 						 quote_literal_cstr(setup->options));
 	appendStringInfoChar(&sql, ')');
-	sp_sql_run(sql.data);
+	run_as_installer(sql.data);
 	pfree(sql.data);
 }
 

@@ -10,6 +10,9 @@
 extern void sp_install_setup(const SpSetup *setup);
 extern void sp_uninstall_setup(const SpSetup *setup);
 
+/* Is the CREATE TRIGGER that is under way one of ours? */
+extern bool sp_installing(void);
+
 /* Only the links of the source, for a change that they would forbid. */
 extern void sp_install_source_links(const SpSetup *setup);
 extern void sp_uninstall_source_links(const SpSetup *setup);

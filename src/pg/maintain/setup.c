@@ -185,6 +185,18 @@ inspect_member(SpSetup *setup, SpSide side, Oid table)
 	setup->complete &= count >= sp_setup_side(setup, side)->ntriggers;
 }
 
+bool
+sp_any_trigger_off(Oid table, int32 number)
+{
+	List *tables = find_all_inheritors(table, NoLock, NULL);
+	SpSetup setup = {.number = number, .enabled = true};
+	ListCell *cell;
+
+	foreach(cell, tables)
+		inspect_member(&setup, SP_SOURCE, lfirst_oid(cell));
+	return !setup.enabled;
+}
+
 void
 sp_setup_inspect_partitions(SpSetup *setup)
 {

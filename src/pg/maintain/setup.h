@@ -84,6 +84,9 @@ extern SpSetup *sp_setup_open_from(Oid table, int32 number);
 /* Makes "complete" and "enabled" speak for the partitions as well. */
 extern void sp_setup_inspect_partitions(SpSetup *setup);
 
+/* Is one of a set-up's triggers off, on this table or on a partition of it? */
+extern bool sp_any_trigger_off(Oid table, int32 number);
+
 /* Is this session loading a dump, whose triggers are not all there yet? */
 extern bool sp_setup_being_restored(SpSetup *setup);
 

@@ -11,6 +11,8 @@
 #include "utils/rel.h"
 
 #include "pg/maintain/citus.h"
+#include "pg/maintain/install.h"
+#include "pg/maintain/on_commit.h"
 #include "pg/maintain/tables.h"
 
 /* How often to give way before waiting for one table while holding one. */
@@ -74,6 +76,31 @@ check_persistence(const SpSetup *setup, Oid table)
 				"A crash would empty the source and leave the column as it was."));
 }
 
+/* A target that commit empties or drops as well stays right. */
+static void
+check_on_commit(const SpSetup *setup, Oid table)
+{
+	OnCommitAction action = sp_on_commit_of(table);
+
+	/* A source that is dropped whole leaves nothing to follow. */
+	if (action == ONCOMMIT_NOOP ||
+		(action == ONCOMMIT_DROP &&
+		 sp_on_commit_of(setup->source) == action) ||
+		(!setup->live && sp_on_commit_of(setup->target) != ONCOMMIT_NOOP))
+		return;
+
+	/* Version 1.0 allowed it for a column, which is right until the commit. */
+	ereport(
+		setup->live ? ERROR : WARNING,
+		errcode(ERRCODE_INVALID_TABLE_DEFINITION),
+		errmsg("%s cannot follow the ON COMMIT clause of table \"%s\"",
+			   what(setup), get_rel_name(table)),
+		errdetail("It removes the rows without firing a trigger."),
+		setup->live
+			? errhint("Use TRUNCATE, or ON COMMIT DROP on the whole source.")
+			: errhint("Give the target the same clause."));
+}
+
 /* Such a table is written beneath the executor, where no trigger fires. */
 static void
 refuse_hierarchy(Oid table)
@@ -123,6 +150,8 @@ sp_check_member(const SpSetup *setup, SpSide side, Oid table)
 	sp_refuse_citus_table(table);
 	if (side == SP_SOURCE || !setup->live)
 		refuse_hierarchy(table);
+	if (side == SP_SOURCE && !sp_installing())
+		check_on_commit(setup, table);
 
 	/* A hierarchy's table is made only once its source has passed. */
 	if (side == SP_SOURCE && OidIsValid(setup->target))

@@ -89,13 +89,19 @@ setup_that_reads(Oid schema, const Fired *fired)
 	return NULL;
 }
 
+static bool
+lacks_trigger(const Fired *fired)
+{
+	return fired->ntriggers < sp_sides[fired->live][fired->side].ntriggers;
+}
+
 /* Without one of its triggers, a table would go unwatched in silence. */
 static void
 check_no_trigger_missing(FunctionCallInfo fcinfo, const Fired *fired)
 {
 	const SpSetup *setup;
 
-	if (fired->ntriggers >= sp_sides[fired->live][fired->side].ntriggers)
+	if (!lacks_trigger(fired))
 		return;
 	setup = sp_setup_open_from(fired->table, fired->number);
 	if (setup == NULL && check_function_bodies)
@@ -182,14 +188,21 @@ before_truncate(Oid table, int32 number)
 
 /* A dump brings its own values, so there is nothing to rebuild. */
 static bool
-skip_if_restoring(Oid table, int32 number)
+skip_if_restoring(const Fired *fired, TriggerEvent event)
 {
-	const SpTrigger *trigger =
-		check_function_bodies ? NULL : sp_link_on(table, number);
-	SpSetup *setup = trigger == NULL ? NULL : sp_setup_of(trigger);
+	const SpTrigger *trigger;
+	SpSetup *setup;
 	List *entries;
 	ListCell *cell;
 
+	/* A live hierarchy has made no notes then, so most statements need not
+	 * ask. */
+	if (check_function_bodies ||
+		(fired->live && !TRIGGER_FIRED_BY_TRUNCATE(event) &&
+		 !lacks_trigger(fired)))
+		return false;
+	trigger = sp_link_on(fired->table, fired->number);
+	setup = trigger == NULL ? NULL : sp_setup_of(trigger);
 	if (setup == NULL || !sp_setup_being_restored(setup))
 		return false;
 
@@ -199,7 +212,8 @@ skip_if_restoring(Oid table, int32 number)
 		SpPending *pending = lfirst(cell);
 		int count;
 
-		if (pending->target == setup->target && pending->number == number)
+		if (pending->target == setup->target &&
+			pending->number == setup->number)
 			(void) sp_pending_take(pending, &count);
 	}
 	return true;
@@ -233,7 +247,7 @@ succposet_maintain_trigger(PG_FUNCTION_ARGS)
 
 	if (TRIGGER_FIRED_FOR_ROW(event) && TRIGGER_FIRED_BEFORE(event))
 		return PointerGetDatum(sp_live_guard_row(data, fired.other_table));
-	if (skip_if_restoring(fired.table, fired.number))
+	if (skip_if_restoring(&fired, event))
 		return PointerGetDatum(NULL);
 	if (TRIGGER_FIRED_BEFORE(event))
 	{

@@ -15,6 +15,7 @@
 #include "pg/maintain/arguments.h"
 #include "pg/maintain/citus.h"
 #include "pg/maintain/expression.h"
+#include "pg/maintain/live/stale.h"
 #include "pg/maintain/live/store.h"
 #include "pg/maintain/setup.h"
 
@@ -45,7 +46,9 @@ status_of(SpSetup *setup)
 	sp_setup_inspect_partitions(setup);
 	if (!setup->complete)
 		return "incomplete";
-	return setup->enabled ? "active" : "disabled";
+	if (!setup->enabled)
+		return "disabled";
+	return setup->live && sp_live_is_stale(setup) ? "stale" : "active";
 }
 
 /* False if the table has been dropped meanwhile. */

@@ -6,15 +6,10 @@
 #include "postgres.h"
 
 #include "access/sysattr.h"
-#include "catalog/dependency.h"
-#include "catalog/namespace.h"
 #include "catalog/pg_class.h"
-#include "catalog/pg_inherits.h"
-#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/ruleutils.h"
@@ -24,11 +19,11 @@
 #include "pg/maintain/live/alter.h"
 #include "pg/maintain/live/create.h"
 #include "pg/maintain/live/definition.h"
+#include "pg/maintain/live/gaps.h"
 #include "pg/maintain/live/note.h"
+#include "pg/maintain/live/stale.h"
 #include "pg/maintain/role.h"
-#include "pg/maintain/scan.h"
 #include "pg/maintain/sql.h"
-#include "pg/maintain/tables.h"
 
 typedef struct Suspended
 {
@@ -49,21 +44,13 @@ has_subcommand(const AlterTableStmt *command, AlterTableType type)
 	return false;
 }
 
-/* The links of live hierarchies on a table, if it is the user's.
- */
-static List *
-live_sides(const RangeVar *name)
+static bool
+enables_triggers(const AlterTableStmt *command)
 {
-	Oid table = RangeVarGetRelid(name, NoLock, true);
-	List *sides = OidIsValid(table) ? sp_sides_on(table) : NIL;
-	ListCell *cell;
-
-	foreach(cell, sides)
-	{
-		if (!((SpTrigger *) lfirst(cell))->kind->live || !sp_owns_table(table))
-			sides = foreach_delete_current(sides, cell);
-	}
-	return sides;
+	return has_subcommand(command, AT_EnableTrig) ||
+		   has_subcommand(command, AT_EnableAlwaysTrig) ||
+		   has_subcommand(command, AT_EnableTrigAll) ||
+		   has_subcommand(command, AT_EnableTrigUser);
 }
 
 static bool
@@ -123,9 +110,10 @@ suspend(List *list, const SpTrigger *link)
 List *
 sp_live_before_alter(const AlterTableStmt *command)
 {
-	bool enables = has_subcommand(command, AT_EnableTrigAll);
-	List *sides = enables || has_subcommand(command, AT_AlterColumnType)
-					  ? live_sides(command->relation)
+	bool ends_gap = enables_triggers(command) ||
+					has_subcommand(command, AT_DetachPartition);
+	List *sides = ends_gap || has_subcommand(command, AT_AlterColumnType)
+					  ? sp_live_sides_on(command->relation)
 					  : NIL;
 	List *suspended = NIL;
 	ListCell *cell;
@@ -138,8 +126,10 @@ sp_live_before_alter(const AlterTableStmt *command)
 			continue;
 
 		/* Sessions that each held a partition would deadlock in a refresh. */
-		if (enables && link->cloned)
+		if (has_subcommand(command, AT_EnableTrigAll))
 			LockRelationOid(sp_setup_of(link)->source, ShareRowExclusiveLock);
+		if (ends_gap)
+			sp_live_remember_gap(link);
 		if (!link->cloned && retypes_column(command, link))
 			suspended = suspend(suspended, link);
 	}
@@ -200,31 +190,6 @@ resume(Suspended *suspended)
 	error_context_stack = context.previous;
 }
 
-/*
- * ENABLE TRIGGER leaves a trigger off under session_replication_role =
- * replica.
- *
- * ALL is what test frameworks and pg_restore say once they have loaded rows,
- * and they know nothing of succposet_refresh().  They say it for one partition
- * after another, so the last does the work.
- */
-static void
-source_triggers_enabled(const AlterTableStmt *command, const SpTrigger *link)
-{
-	List *tables = find_all_inheritors(link->table, NoLock, NULL);
-	SpSetup *setup;
-	ListCell *cell;
-
-	foreach(cell, tables)
-		sp_enable_always(lfirst_oid(cell), link->number, false);
-	if (!has_subcommand(command, AT_EnableTrigAll))
-		return;
-	setup = sp_setup_of(link);
-	sp_setup_inspect_partitions(setup);
-	if (setup->complete && setup->enabled)
-		(void) sp_live_refresh(sp_setup_reopen(setup));
-}
-
 static void
 follow_persistence(const SpSetup *setup)
 {
@@ -242,10 +207,9 @@ source_altered(const AlterTableStmt *command, const SpTrigger *link)
 	if (has_subcommand(command, AT_SetLogged) ||
 		has_subcommand(command, AT_SetUnLogged))
 		follow_persistence(sp_setup_of(link));
-	if (has_subcommand(command, AT_EnableTrig) ||
-		has_subcommand(command, AT_EnableTrigAll) ||
-		has_subcommand(command, AT_EnableTrigUser))
-		source_triggers_enabled(command, link);
+	if (enables_triggers(command))
+		sp_live_triggers_enabled(link,
+								 has_subcommand(command, AT_EnableTrigAll));
 }
 
 /*
@@ -272,7 +236,7 @@ sp_live_after_alter(const AlterTableStmt *command, List *suspended)
 
 	foreach(cell, suspended)
 		resume(lfirst(cell));
-	sides = live_sides(command->relation);
+	sides = sp_live_sides_on(command->relation);
 	foreach(cell, sides)
 	{
 		const SpTrigger *link = lfirst(cell);
@@ -282,81 +246,4 @@ sp_live_after_alter(const AlterTableStmt *command, List *suspended)
 		else
 			hierarchy_altered(link);
 	}
-}
-
-static bool
-source_is_empty(const SpSetup *setup)
-{
-	List *tables = find_all_inheritors(setup->source, AccessShareLock, NULL);
-	ListCell *cell;
-
-	foreach(cell, tables)
-	{
-		if (!sp_table_is_empty(lfirst_oid(cell)))
-			return false;
-	}
-	return true;
-}
-
-/* A dump may leave out the rows of either table.  Its last trigger tells. */
-void
-sp_live_trigger_created(const SpTrigger *trigger)
-{
-	const SpTrigger *link = check_function_bodies || IsBinaryUpgrade
-								? NULL
-								: sp_link_on(trigger->table, trigger->number);
-	SpSetup *setup = link == NULL ? NULL : sp_setup_of(link);
-
-	if (setup != NULL && !sp_setup_being_restored(setup) &&
-		source_is_empty(setup) != sp_table_is_empty(setup->target))
-		(void) sp_live_refresh(sp_setup_reopen(setup));
-}
-
-/*
- * Dropping either table locks the other too.  A writer locks the source first,
- * and a reader either, so we would rather not hold one while we wait.
- */
-void
-sp_live_before_drop(const RangeVar *name)
-{
-	List *sides = live_sides(name);
-	ListCell *cell;
-
-	foreach(cell, sides)
-	{
-		const SpTrigger *link = lfirst(cell);
-		const SpSetup *setup = link->cloned ? NULL : sp_setup_of(link);
-
-		if (setup != NULL && setup->complete)
-			sp_lock_both_tables(setup->source, setup->target,
-								AccessExclusiveLock);
-	}
-}
-
-/*
- * A source's owner can name any table in a trigger, so it takes the link on
- * the hierarchy's own table to say what is dropped.  That link goes when the
- * source does, and stays when only one of the source's columns does.
- */
-void
-sp_live_side_lost(const SpLoss *loss, DropBehavior behavior)
-{
-	bool on_source = loss->side == SP_SOURCE;
-	Oid source = on_source ? loss->table : loss->other_table;
-	Oid hierarchy = on_source ? loss->other_table : loss->table;
-	const SpTrigger *link = sp_link_on(hierarchy, loss->number);
-	ObjectAddress address;
-
-	if (on_source
-			? link == NULL || !link->kind->live ||
-				  link->kind->side != SP_TARGET || link->other_table != source
-			: get_rel_relkind(source) != '\0')
-		return;
-	LockRelationOid(hierarchy, AccessExclusiveLock);
-	if (get_rel_relkind(hierarchy) == '\0')
-		return;
-	ereport(NOTICE, errmsg("drop cascades to live hierarchy \"%s\"",
-						   get_rel_name(hierarchy)));
-	ObjectAddressSet(address, RelationRelationId, hierarchy);
-	performDeletion(&address, behavior, 0);
 }

@@ -5,6 +5,7 @@
 
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
+#include "commands/tablecmds.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
@@ -18,6 +19,7 @@
 #include "pg/maintain/live/create.h"
 #include "pg/maintain/live/definition.h"
 #include "pg/maintain/live/note.h"
+#include "pg/maintain/on_commit.h"
 #include "pg/maintain/scan.h"
 #include "pg/maintain/tables.h"
 
@@ -111,7 +113,12 @@ provide_table(RangeVar *name, const SpSetup *setup)
 			take_over(table, setup->schema))
 			return table;
 	}
-	return sp_live_create_table(name, type, collation, setup->schema);
+	table = sp_live_create_table(name, type, collation, setup->schema);
+
+	/* No event trigger would tell us that the source has gone. */
+	if (sp_on_commit_of(setup->source) == ONCOMMIT_DROP)
+		register_on_commit_action(table, ONCOMMIT_DROP);
+	return table;
 }
 
 PG_FUNCTION_INFO_V1(succposet_create_live);

@@ -4,6 +4,7 @@
  */
 #include "pg/maintain/live/definition.h"
 
+#include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
@@ -58,6 +59,24 @@ sp_live_setup_of(Oid schema, Oid hierarchy)
 			return setup;
 	}
 	return NULL;
+}
+
+List *
+sp_live_sides_on(const RangeVar *name)
+{
+	Oid table = RangeVarGetRelid(name, NoLock, true);
+	List *sides = OidIsValid(table) ? sp_sides_on(table) : NIL;
+	ListCell *cell;
+
+	foreach(cell, sides)
+	{
+		const SpTrigger *link = lfirst(cell);
+
+		if (!link->kind->live || !sp_owns_table(table) ||
+			!sp_setup_has_member(sp_setup_of(link), link->kind->side, table))
+			sides = foreach_delete_current(sides, cell);
+	}
+	return sides;
 }
 
 SpDefinition

@@ -24,6 +24,9 @@ typedef struct SpDefinition
 /* The set-up of which this is the hierarchy, whole or not; else NULL. */
 extern SpSetup *sp_live_setup_of(Oid schema, Oid hierarchy);
 
+/* A link for each live hierarchy that a table of the user's is part of. */
+extern List *sp_live_sides_on(const RangeVar *name);
+
 /* Raises an error if the hierarchy's table does not suit the set-up. */
 extern SpDefinition sp_definition_of(const SpSetup *setup);
 

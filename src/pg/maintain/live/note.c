@@ -17,6 +17,7 @@
 
 #include "pg/maintain/live/definition.h"
 #include "pg/maintain/live/note.h"
+#include "pg/maintain/live/stale.h"
 #include "pg/maintain/role.h"
 #include "pg/maintain/scan.h"
 #include "pg/maintain/when.h"
@@ -263,6 +264,7 @@ sp_live_refresh(const SpSetup *setup)
 	else
 		clear(sp_pending_of(setup));
 
+	sp_live_set_stale(setup, false);
 	sink.rebuild = sp_live_rebuild_begin(&sink.definition.live);
 	foreach(cell, tables)
 	{
