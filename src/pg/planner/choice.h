@@ -109,7 +109,7 @@ extern const CustomPathMethods succposet_choice_path_methods;
 /* choice_work.c */
 
 /* The first MOST_LISTS lists of keys in a path, as ReachTests. */
-extern List *succposet_lists_in(Path *path);
+extern List *succposet_lists_in(Path *whole);
 
 /*
  * Fills in a way from its path.  For WAY_LISTING, which must come first, also
