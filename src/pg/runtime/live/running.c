@@ -149,15 +149,14 @@ run_executor(QueryDesc *query, RUN_PARAMETERS)
 {
 	PlannedStmt *plan = query->plannedstmt;
 
-	if (!plan->parallelModeNeeded)
-		run_query(query, RUN_ARGUMENTS);
-	else if (has_temporary_hierarchy())
+	if (plan->parallelModeNeeded && has_temporary_hierarchy())
 	{
 		forgo_workers(query);
 		run_query(query, RUN_ARGUMENTS);
 		query->plannedstmt = query->estate->es_plannedstmt = plan;
 	}
-	else if (succposet_ledger_logs() != NIL && segment_handle == 0)
+	else if (plan->parallelModeNeeded && succposet_ledger_logs() != NIL &&
+			 segment_handle == 0)
 	{
 		int level = NewGUCNestLevel();
 		dsm_segment *segment = send_ledger();

@@ -49,23 +49,34 @@ succposet_view_retain(LiveView *view)
 	return view;
 }
 
-void
-succposet_view_release(LiveView *view)
+static void
+free_view(LiveView *view)
 {
-	if (view == NULL || --view->references > 0)
-		return;
 	close_view(view);
 	for (int i = 0; i < view->count; i++)
-	{
 		succposet_piece_release(view->layers[i].piece);
-		succposet_view_release(view->layers[i].stored);
-	}
 	for (int i = 0; i < LIVE_COLUMNS; i++)
 		succposet_piece_release(view->columns[i]);
 	succposet_piece_release(view->flat);
 	if (view->patched != NULL)
 		succposet_live_free(view->patched);
 	succposet_live_free(view);
+}
+
+/* The view of a stored row refers to no other. */
+void
+succposet_view_release(LiveView *view)
+{
+	if (view == NULL || --view->references > 0)
+		return;
+	for (int i = 0; i < view->count; i++)
+	{
+		LiveView *stored = view->layers[i].stored;
+
+		if (stored != NULL && --stored->references == 0)
+			free_view(stored);
+	}
+	free_view(view);
 }
 
 static void
