@@ -55,7 +55,7 @@ place_of(SpAllPaths *paths, uint32_t element)
 		return place;
 	if (paths->has_region)
 		stop.least_left =
-			region->distances.items[sp_places_find(&region->places, element)];
+			region->distances[sp_places_find(&region->places, element)];
 	sp_buffer_add(&paths->stops, &stop, sizeof(stop));
 	return place;
 }
@@ -209,11 +209,12 @@ advance(SpAllPaths *paths, SpPoset *poset, uint32_t place)
 static void
 turn_steps_round(SpAllPaths *paths)
 {
-	const SpRegion *region = &paths->region;
-	uint32_t count = (uint32_t) region->distances.count;
+	SpRegion *region = &paths->region;
+	uint32_t count = sp_region_count(region);
 	SpAdjacency parents = {sp_new(uint32_t, (size_t) count + 1),
 						   region->steps.items};
 
+	sp_region_number(region);
 	parents.start[0] = 0;
 	for (uint32_t place = 0; place < count; place++)
 		parents.start[place + 1] = place < region->step_ends.count

@@ -11,15 +11,16 @@
  * array.  The region has no cycle, so a place can wait for all its steps.
  */
 static uint32_t *
-longest_to_goal(const SpRegion *region)
+longest_to_goal(SpRegion *region)
 {
 	const uint32_t *steps = region->steps.items;
-	uint32_t count = (uint32_t) region->distances.count;
+	uint32_t count = sp_region_count(region);
 	uint32_t *longest = sp_new_zero(uint32_t, 3 * (size_t) count);
 	uint32_t *waits_for = longest + count;
 	uint32_t *order = waits_for + count;
 	uint32_t ordered = 1;
 
+	sp_region_number(region);
 	for (size_t i = 0; i < region->steps.count; i++)
 		waits_for[steps[i]]++;
 	if (waits_for[0] > 0)
@@ -71,7 +72,7 @@ sp_between(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 
 		sp_region_between(&region, poset, a, b);
 		longest = poset->has_closure ? NULL : longest_to_goal(&region);
-		for (size_t place = 0; place < region.distances.count; place++)
+		for (uint32_t place = 0; place < sp_region_count(&region); place++)
 			if (longest == NULL || longest[place] != SP_NONE)
 				sp_vector_add(out, region.places.members.items[place]);
 		sp_free(longest);
@@ -80,50 +81,54 @@ sp_between(SpPoset *poset, uint32_t a, uint32_t b, SpVector *out)
 	sp_nodes_sort_downward(poset, out);
 }
 
-/* Lengthens a chain by the choice with the least key, and returns its place.
- */
+/* Lengthens a chain by the choice with the least key, and returns that. */
 static uint32_t
-choose_least(SpPoset *poset, const SpRegion *region, SpVector *choices,
-			 SpVector *chain)
+choose_least(SpPoset *poset, SpVector *choices, SpVector *chain)
 {
 	sp_poll(chain->count);
 	sp_nodes_sort_by_key(poset, choices->items, choices->count);
 	sp_vector_add(chain, choices->items[0]);
 	choices->count = 0;
-	return sp_places_find(&region->places, choices->items[0]);
+	return choices->items[0];
 }
 
-/* The search began at b, so the chain goes back through its distances. */
+/* The search began at b, so the chain goes back through its rounds. */
 static void
 chain_from_goal(SpPoset *poset, const SpRegion *region, SpVector *choices,
 				SpVector *out)
 {
-	const uint32_t *distances = region->distances.items;
-	uint32_t at = region->goal_place;
+	const uint32_t *vertices = region->places.members.items;
+	const uint32_t *rounds = region->rounds.items;
+	uint32_t at = vertices[region->goal_place];
 
-	for (uint32_t place = at; place-- > 0;)
+	for (size_t round = region->rounds.count - 1; round-- > 0;)
 	{
-		SpSpan span = sp_region_steps(region, place);
+		uint32_t place = round == 0 ? 0 : rounds[round - 1];
+		uint32_t end = sp_region_steps(region, rounds[round] - 1).end;
 
-		sp_poll(place + 1);
-		if (distances[place] == distances[at])
-			continue;
-		for (uint32_t step = span.first; step < span.end; step++)
-			if (region->steps.items[step] == at)
-				sp_vector_add(choices, region->places.members.items[place]);
-		if (place == 0 || distances[place - 1] < distances[place])
-			at = choose_least(poset, region, choices, out);
+		for (uint32_t step = sp_region_steps(region, place).first; step < end;
+			 step++)
+		{
+			sp_poll(step + 1);
+			if (region->steps.items[step] != at)
+				continue;
+			while (region->step_ends.items[place] <= step)
+				place++;
+			sp_vector_add(choices, vertices[place]);
+		}
+		at = choose_least(poset, choices, out);
 	}
 }
 
 /* The search began at a, and not every step onward leads to b in time. */
 static void
-chain_to_goal(SpPoset *poset, const SpRegion *region, SpVector *choices,
+chain_to_goal(SpPoset *poset, SpRegion *region, SpVector *choices,
 			  SpVector *out)
 {
 	const uint32_t *steps = region->steps.items;
-	bool *on_chain = sp_new_zero(bool, region->distances.count);
+	bool *on_chain = sp_new_zero(bool, sp_region_count(region));
 
+	sp_region_number(region);
 	on_chain[region->goal_place] = true;
 	for (uint32_t place = region->goal_place; place-- > 0;)
 	{
@@ -143,7 +148,8 @@ chain_to_goal(SpPoset *poset, const SpRegion *region, SpVector *choices,
 				sp_region_is_onward(region, at, steps[step]))
 				sp_vector_add(choices,
 							  region->places.members.items[steps[step]]);
-		at = choose_least(poset, region, choices, out);
+		at =
+			sp_places_find(&region->places, choose_least(poset, choices, out));
 	}
 	sp_free(on_chain);
 }
@@ -194,7 +200,7 @@ searched_distance(SpPoset *poset, uint32_t a, uint32_t b, bool by_rows)
 	uint32_t distance;
 
 	sp_region_between(&region, poset, a, b);
-	distance = region.distances.items[region.goal_place];
+	distance = (uint32_t) region.rounds.count - 1;
 	sp_region_free(&region);
 	return distance;
 }

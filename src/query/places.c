@@ -20,7 +20,7 @@ sp_places_reserve(SpPlaces *places, size_t count)
 	while (room < count)
 		room *= 2;
 	is_direct = room >= places->range / SLOTS_PER_MEMBER;
-	sp_vector_grow(members, room - members->count);
+	sp_vector_grow(members, count - members->count);
 	sp_free(places->slots);
 	places->slots =
 		sp_new_zero(uint32_t, is_direct ? places->range : 2 * room);

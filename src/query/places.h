@@ -23,7 +23,7 @@ typedef struct SpPlaces
 	uint32_t *slots;  /* place + 1, or 0 */
 } SpPlaces;
 
-/* Makes room for so many members in all. */
+/* Makes room for so many members in all, and slots for those it has. */
 extern void sp_places_reserve(SpPlaces *places, size_t count);
 extern void sp_places_free(SpPlaces *places);
 

@@ -17,6 +17,8 @@ typedef struct Search
 	uint32_t goal_node;
 	uint32_t goal_level;
 	uint64_t budget;
+	SpNodeSet seen;
+	SpVector neighbours;
 } Search;
 
 static uint32_t
@@ -25,7 +27,7 @@ node_at(const SpRegion *region, SpPoset *poset, uint32_t vertex)
 	return region->by_rows ? sp_poset_node(poset, vertex) : vertex;
 }
 
-static bool
+SP_INLINE bool
 may_lead_to_goal(Search *search, uint32_t vertex)
 {
 	SpPoset *poset = search->poset;
@@ -41,30 +43,77 @@ may_lead_to_goal(Search *search, uint32_t vertex)
 		   sp_node_level(poset, node, direction) < search->goal_level;
 }
 
-/* How many neighbours a vertex may have, as far as a few reads can tell. */
-static uint32_t
-likely_degree(Search *search, uint32_t vertex)
+SP_INLINE void
+arrive(Search *search, uint32_t vertex)
 {
-	SpPoset *base = sp_poset_base(search->poset);
-	SpSpan span;
+	SpRegion *region = search->region;
 
-	if (!sp_poset_has_lists(base) || vertex >= base->nodes)
-		return 0;
-	span = sp_lists_span(&base->covers.lists, &base->reader, vertex,
-						 search->region->direction);
-	return span.end - span.first;
+	if (vertex == search->goal)
+		region->goal_place = sp_region_count(region);
+	sp_node_set_add(&search->seen, vertex);
+	sp_vector_add(&region->places.members, vertex);
 }
 
-/* Lists the neighbours of a vertex, unless they are over the budget. */
+SP_INLINE void
+step_to(Search *search, uint32_t vertex)
+{
+	if (!sp_node_set_has(&search->seen, vertex))
+	{
+		if (!may_lead_to_goal(search, vertex))
+			return;
+		arrive(search, vertex);
+	}
+	if (search->region->extent != SP_EXTENT_FIRST)
+		sp_vector_add(&search->region->steps, vertex);
+}
+
+SP_INLINE bool
+afford(Search *search, uint64_t steps)
+{
+	if (steps > search->budget)
+		return false;
+	search->budget -= steps;
+	return true;
+}
+
+/* Takes the steps from a node, unless they are over the budget. */
 static bool
-follow(Search *search, uint32_t vertex)
+follow_list(Search *search, uint32_t node)
+{
+	const SpLists *lists = &search->poset->covers.lists;
+	SpReader *reader = &search->poset->reader;
+	SpDirection direction = search->region->direction;
+	SpSpan span = sp_lists_span(lists, reader, node, direction);
+
+	if (!afford(search, span.end - span.first))
+		return false;
+	for (uint32_t i = span.first; i < span.end; i++)
+	{
+		sp_poll(i + 1);
+		step_to(search, sp_lists_item(lists, reader, i, direction));
+	}
+	return true;
+}
+
+/* The same for rows, and for covers that are not in the value's own lists. */
+static bool
+follow_neighbours(Search *search, uint32_t vertex)
 {
 	SpPoset *poset = search->poset;
+	SpPoset *base = sp_poset_base(poset);
 	SpDirection direction = search->region->direction;
-	SpVector *neighbours = &search->region->neighbours;
+	SpVector *neighbours = &search->neighbours;
 
-	if (likely_degree(search, vertex) > search->budget)
-		return false;
+	/* The stored covers tell of a long list before it is read. */
+	if (sp_poset_has_lists(base) && vertex < base->nodes &&
+		search->budget < base->nodes)
+	{
+		SpSpan span = sp_lists_span(&base->covers.lists, &base->reader, vertex,
+									direction);
+
+		if (span.end - span.first > search->budget)
+			return false;
+	}
 	sp_check_interrupts();
 	neighbours->count = 0;
 	if (search->region->by_rows)
@@ -73,94 +122,46 @@ follow(Search *search, uint32_t vertex)
 		sp_node_neighbours(poset, vertex, direction, neighbours);
 
 	/* Without lists, a second try would cost far more than it could save. */
-	if (!sp_poset_has_lists(sp_poset_base(poset)) && poset->overlay == NULL)
-		return true;
-	if (neighbours->count > search->budget)
+	if ((sp_poset_has_lists(base) || poset->overlay != NULL) &&
+		!afford(search, neighbours->count))
 		return false;
-	search->budget -= neighbours->count;
+	for (size_t i = 0; i < neighbours->count; i++)
+	{
+		sp_poll(i + 1);
+		step_to(search, neighbours->items[i]);
+	}
 	return true;
 }
 
-static uint32_t
-arrive(SpRegion *region, uint32_t vertex, uint32_t distance)
-{
-	sp_vector_add(&region->distances, distance);
-	return sp_places_add(&region->places, vertex);
-}
-
-static void
-add_steps(Search *search, uint32_t distance)
+/* Goes on from some places, or returns false if the budget is too small. */
+static bool
+go_on(Search *search, SpSpan places)
 {
 	SpRegion *region = search->region;
+	bool by_lists = !region->by_rows && sp_poset_has_lists(search->poset);
 
-	for (size_t i = 0; i < region->neighbours.count; i++)
+	for (uint32_t place = places.first; place < places.end; place++)
 	{
-		uint32_t next = region->neighbours.items[i];
-		uint32_t place = sp_places_find(&region->places, next);
+		uint32_t vertex = region->places.members.items[place];
 
-		sp_poll(i + 1);
-		if (place == SP_NONE && may_lead_to_goal(search, next))
-			place = arrive(region, next, distance);
-		if (next == search->goal)
-			region->goal_place = place;
-		if (place != SP_NONE)
-			sp_vector_add(&region->steps, place);
+		sp_poll(place + 1);
+		if (place != region->goal_place &&
+			!(by_lists ? follow_list(search, vertex)
+					   : follow_neighbours(search, vertex)))
+			return false;
+		if (region->extent != SP_EXTENT_FIRST)
+			sp_vector_add(&region->step_ends, (uint32_t) region->steps.count);
+		else if (region->goal_place != SP_NONE)
+			break;
 	}
+	return true;
 }
 
 static bool
 is_done(const SpRegion *region)
 {
-	const uint32_t *distances = region->distances.items;
-	size_t place = region->step_ends.count;
-
-	if (place == region->distances.count ||
-		distances[place] == region->max_distance)
-		return true;
-	if (region->goal_place == SP_NONE || region->extent == SP_EXTENT_ALL)
-		return false;
-	return region->extent == SP_EXTENT_FIRST ||
-		   distances[place] == distances[region->goal_place];
-}
-
-/* Goes on from the next place, or returns false if the budget is too small. */
-static bool
-go_on(Search *search)
-{
-	SpRegion *region = search->region;
-	size_t place = region->step_ends.count;
-
-	if (place != region->goal_place)
-	{
-		if (!follow(search, region->places.members.items[place]))
-			return false;
-		add_steps(search, region->distances.items[place] + 1);
-	}
-	sp_vector_add(&region->step_ends, (uint32_t) region->steps.count);
-	return true;
-}
-
-void
-sp_region_start(SpRegion *region, SpPoset *poset, uint32_t start,
-				SpDirection direction)
-{
-	if (region->distances.count > 0)
-		sp_region_free(region);
-	region->places.range = poset->elements;
-	region->direction = direction;
-	region->goal_place = SP_NONE;
-	(void) arrive(region, start, 0);
-}
-
-bool
-sp_region_grow(SpRegion *region, SpPoset *poset)
-{
-	Search search = {.region = region,
-					 .poset = poset,
-					 .goal = SP_NONE,
-					 .budget = UINT64_MAX};
-
-	return !is_done(region) && go_on(&search);
+	return region->rounds.count > region->max_distance ||
+		   (region->goal_place != SP_NONE && region->extent != SP_EXTENT_ALL);
 }
 
 bool
@@ -170,18 +171,33 @@ sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
 	Search search = {.region = region,
 					 .poset = poset,
 					 .goal = goal,
-					 .goal_node = node_at(region, poset, goal),
-					 .budget = budget};
+					 .budget = budget,
+					 .seen.nodes = poset->elements};
+	SpSpan round = {0};
+	bool afforded = true;
 
-	sp_region_start(region, poset, start, direction);
-	if (start == goal)
-		region->goal_place = 0;
-	if (!poset->has_closure)
+	if (sp_region_count(region) > 0)
+		sp_region_free(region);
+	region->places.range = poset->elements;
+	region->direction = direction;
+	region->goal_place = SP_NONE;
+	if (goal != SP_NONE)
+		search.goal_node = node_at(region, poset, goal);
+	if (goal != SP_NONE && !poset->has_closure)
 		search.goal_level = sp_node_level(poset, search.goal_node, direction);
-	while (!is_done(region))
-		if (!go_on(&search))
-			return false;
-	return true;
+
+	arrive(&search, start);
+	while (afforded && round.end < sp_region_count(region))
+	{
+		round = (SpSpan){round.end, sp_region_count(region)};
+		sp_vector_add(&region->rounds, round.end);
+		if (is_done(region))
+			break;
+		afforded = go_on(&search, round);
+	}
+	sp_node_set_free(&search.seen);
+	sp_vector_free(&search.neighbours);
+	return afforded;
 }
 
 /*
@@ -204,11 +220,33 @@ sp_region_between(SpRegion *region, SpPoset *poset, uint32_t a, uint32_t b)
 }
 
 void
+sp_region_number(SpRegion *region)
+{
+	uint32_t count = sp_region_count(region);
+	uint32_t *steps = region->steps.items;
+
+	sp_places_reserve(&region->places, count);
+	region->distances = sp_new(uint32_t, count);
+	for (uint32_t place = 0, distance = 0; place < count; place++)
+	{
+		sp_poll(place + 1);
+		distance += place == region->rounds.items[distance];
+		region->distances[place] = distance;
+	}
+	for (size_t i = 0; i < region->steps.count; i++)
+	{
+		sp_poll(i + 1);
+		steps[i] = sp_places_find(&region->places, steps[i]);
+	}
+}
+
+void
 sp_region_free(SpRegion *region)
 {
 	sp_places_free(&region->places);
-	sp_vector_free(&region->distances);
+	sp_vector_free(&region->rounds);
 	sp_vector_free(&region->step_ends);
 	sp_vector_free(&region->steps);
-	sp_vector_free(&region->neighbours);
+	sp_free(region->distances);
+	region->distances = NULL;
 }

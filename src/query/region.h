@@ -7,8 +7,11 @@
  * the closure that is all that does not, and otherwise what lies past the
  * goal's depth.
  *
- * Space: the places, 12 bytes per vertex and 4 per step.  Time: that of the
- * covers or rows that leave those vertices.
+ * The search itself only marks what it has met, since a table of places would
+ * double the time of a long one.  Numbering the steps comes after, if at all.
+ *
+ * Space: 8 bytes per vertex and 4 per step; once numbered, 4 more per vertex
+ * and the places.  Time: that of the covers or rows that leave those vertices.
  */
 #ifndef SP_REGION_H
 #define SP_REGION_H
@@ -21,7 +24,7 @@ typedef enum SpExtent
 {
 	SP_EXTENT_ALL,
 	SP_EXTENT_SHORTEST, /* until it has every shortest way there */
-	SP_EXTENT_FIRST     /* no further */
+	SP_EXTENT_FIRST     /* no further; it keeps no steps */
 } SpExtent;
 
 /* Start one with the first three fields, and zeros. */
@@ -32,24 +35,18 @@ typedef struct SpRegion
 	uint32_t max_distance; /* or SP_NO_LIMIT */
 
 	SpDirection direction;
-	SpPlaces places;     /* by distance; the start is at 0 */
+	SpPlaces places;     /* its members are by distance, the start first */
 	uint32_t goal_place; /* or SP_NONE */
-	SpVector distances;  /* by place */
+	SpVector rounds;     /* by distance: where its places end */
 	SpVector step_ends;  /* by place, for those that it has gone on from */
-	SpVector steps;      /* the places that those lead to */
-	SpVector neighbours;
+	SpVector steps;      /* the vertices that those lead to */
+	uint32_t *distances; /* by place, once it is numbered */
 } SpRegion;
 
-/* Begins a search with no goal.  It does not point into the value. */
-extern void sp_region_start(SpRegion *region, SpPoset *poset, uint32_t start,
-							SpDirection direction);
-
-/* Goes on from one more place, or returns false at the end. */
-extern bool sp_region_grow(SpRegion *region, SpPoset *poset);
-
 /*
- * Searches anew, with a goal.  Gives up, and returns false, rather than look
- * at more than "budget" covers or rows.
+ * Searches anew.  The goal may be SP_NONE.  Gives up, and returns false,
+ * rather than look at more than "budget" covers or rows.  The result does not
+ * point into the value.
  */
 extern bool sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
 							 uint32_t goal, SpDirection direction,
@@ -58,7 +55,16 @@ extern bool sp_region_search(SpRegion *region, SpPoset *poset, uint32_t start,
 /* Searches from a to b or from b to a, whichever is quicker.  a precedes b. */
 extern void sp_region_between(SpRegion *region, SpPoset *poset, uint32_t a,
 							  uint32_t b);
+
+/* Makes places findable, fills "distances", and turns "steps" into places. */
+extern void sp_region_number(SpRegion *region);
 extern void sp_region_free(SpRegion *region);
+
+SP_INLINE uint32_t
+sp_region_count(const SpRegion *region)
+{
+	return (uint32_t) region->places.members.count;
+}
 
 /* Might a path of rows that repeats no element be longer than this? */
 SP_INLINE bool
@@ -80,11 +86,11 @@ sp_region_steps(const SpRegion *region, uint32_t place)
 	return (SpSpan){place == 0 ? 0 : ends[place - 1], ends[place]};
 }
 
-/* Is a step on a shortest way from the start to its end? */
+/* Is a numbered step on a shortest way from the start to its end? */
 SP_INLINE bool
 sp_region_is_onward(const SpRegion *region, uint32_t from, uint32_t to)
 {
-	return region->distances.items[to] > region->distances.items[from];
+	return region->distances[to] > region->distances[from];
 }
 
 #endif

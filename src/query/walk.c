@@ -90,11 +90,11 @@ measure_room(SpWalk *walk, SpPoset *poset)
 	SpRegion *within = &walk->within;
 	uint32_t *room;
 
-	sp_region_start(within, poset, walk->way.items[0], walk->direction);
-	while (sp_region_grow(within, poset))
-		continue;
-	room = walk->room_below = sp_new_zero(uint32_t, within->distances.count);
-	for (uint32_t place = (uint32_t) within->distances.count; place-- > 0;)
+	(void) sp_region_search(within, poset, walk->way.items[0], SP_NONE,
+							walk->direction, UINT64_MAX);
+	sp_region_number(within);
+	room = walk->room_below = sp_new_zero(uint32_t, sp_region_count(within));
+	for (uint32_t place = sp_region_count(within); place-- > 0;)
 	{
 		SpSpan span = sp_region_steps(within, place);
 
