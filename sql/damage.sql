@@ -26,13 +26,14 @@ SELECT pg_temp.flip('{1->2}', 23);
 CREATE TEMP TABLE question AS
 SELECT unnest(ARRAY['$1::text', 'succposet_send($1)', 'succposet_info($1)', 'succposet_dot($1)',
     '$1 = $2', '$1 || $2', 'succposet_add($1, $3, $4)', 'succposet_recode($1, NULL)',
+    'succposet_lowest_common_ancestors($1, ARRAY[$4, $4, $3])', 'succposet_walk($1, $3, 3, ARRAY[$4])',
     'succposet_restrict($1, ARRAY[$3, $4])', '$1 @< ARRAY[$3, $4, $4]', 'succposet_contains($1, $4)',
     'succposet_any_precedes($1, ARRAY[$3, $4], $4)', 'succposet_precedes_any($1, $3, ARRAY[$3, $4])',
     'succposet_union_agg($1)', 'succposet_hash($1)', 'succposet_hash_extended($1, 1)',
     'succposet_index_keys_under($1, $3, NULL::text[])', 'succposet_index_keys_over($1, $4, NULL::text[])'])
 UNION ALL
 SELECT format('succposet_%s($1, $3, $4)', name)
-FROM unnest('{precedes, has_path, compare, covers, between, path, distance,
+FROM unnest('{precedes, has_path, compare, covers, between, path, distance, longest_distance, paths,
     lowest_common_ancestors, highest_common_descendants}'::text[]) name
 UNION ALL
 SELECT format('succposet_%s($1, $3)', name) FROM unnest('{descendants, count_descendants, children}'::text[]) name
@@ -40,24 +41,24 @@ UNION ALL
 SELECT format('succposet_%s($1, $4)', name) FROM unnest('{ancestors, count_ancestors, parents}'::text[]) name
 UNION ALL
 SELECT format('succposet_%s($1)', name)
-FROM unnest('{elements, roots, leaves, reduction, closure, cycles}'::text[]) name;
+FROM unnest('{elements, roots, leaves, reduction, closure, cycles, edges, labels}'::text[]) name;
 
--- Damage can also change the key type, or turn a key into invalid text.
+-- Damage can also change the key type or the features, or turn a key into invalid text.
 CREATE FUNCTION pg_temp.ask(call text, p succposet, intact succposet) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format('SELECT count(answer) FROM (SELECT %s AS answer) s', call) USING p, intact, '1', '23';
     RETURN 'answer';
-EXCEPTION WHEN data_corrupted OR datatype_mismatch OR data_exception THEN
+EXCEPTION WHEN data_corrupted OR feature_not_supported OR datatype_mismatch OR data_exception THEN
     RETURN 'error';
 END $$;
 
 CREATE TEMP TABLE intact AS
 WITH edge AS (
     SELECT a, b FROM generate_series(1, 24) a, generate_series(a + 1, 24) b WHERE hashint4(a * 32 + b) % 4 = 0
-    UNION ALL VALUES (1, 23), (7, 8), (8, 7))
+    UNION ALL VALUES (1, 23), (7, 8), (8, 7), (8, 7), (NULL, 7))
 SELECT unnest(ARRAY[succposet_agg(a, b, options), succposet_agg(a::text, b::text, options)]) AS p
 FROM edge, unnest('{encoding=intervals, "encoding=biclique, index=both", encoding=chains, encoding=matrix,
-    index=reduction, "encoding=biclique, index=reduction"}'::text[]) options
+    index=reduction, "encoding=biclique, index=reduction", edges=keep}'::text[]) options
 GROUP BY options;
 SELECT pg_temp.ask(unnest, p, p), count(*) FROM intact, question GROUP BY 1;
 
@@ -76,7 +77,7 @@ BEGIN
     INSERT INTO analyzed VALUES (p);
     ANALYZE analyzed;
     RETURN 'answer';
-EXCEPTION WHEN data_corrupted THEN
+EXCEPTION WHEN data_corrupted OR feature_not_supported THEN
     RETURN 'error';
 END $$;
 SELECT DISTINCT pg_temp.gather(p) FROM damaged ORDER BY 1;
