@@ -51,6 +51,10 @@ SELECT '(edges=keep, cycles=error){1->2->1}'::succposet;
 SELECT '(edges=keep){1->2}'::succposet || '(edges=keep){1->2, 4}' AS kept, '(edges=keep){1->2}'::succposet || '{1->2->3, 1->3}' AS mixed,
        '{1->2}'::succposet || '(edges=keep){1->2}' AS reduced;
 SELECT succposet_union_agg(p) FROM unnest('{"(edges=keep){1->2}", "(edges=keep){1->2}", NULL}'::succposet[]) AS p;
+SELECT '{}' || p = p AS after_empty, (SELECT succposet_union_agg(q) FROM unnest(ARRAY['{}', NULL, '{}', p]) AS q) = p AS aggregated,
+       (SELECT succposet_union_agg(q) FROM unnest(ARRAY['{}', reduced, p]) AS q) = reduced AS reduced,
+       succposet_remove('{}', 1, 2) AS removed
+FROM bills;
 SELECT succposet_add(succposet_add('(edges=keep){1->2->3}', 1, 3), 1, NULL);
 SELECT succposet_recode(p, 'edges=keep, index=both') = p AS kept, succposet_recode(p, NULL) = reduced AS dropped FROM bills;
 

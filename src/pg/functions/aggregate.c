@@ -141,6 +141,8 @@ succposet_union_agg_transition(PG_FUNCTION_ARGS)
 
 		if (!state->has_options)
 			require_options(state, poset->options);
+		else if (sp_rows_count(&state->rows) == 0)
+			state->options.keep_edges |= poset->options.keep_edges;
 		sp_poset_rows(poset, &state->rows);
 		MemoryContextSwitchTo(outer);
 	}

@@ -28,8 +28,12 @@ succposet_union(PG_FUNCTION_ARGS)
 	MemoryContext outer = succposet_begin_build();
 	SpRows rows = {0};
 	SpOptions first = add_argument(&rows, fcinfo, 0);
+	bool first_is_empty = sp_rows_count(&rows) == 0;
 	SpOptions second = add_argument(&rows, fcinfo, 1);
 
+	/* '{}' is also an empty live group, which must not cost the other its
+	 * rows. */
+	first.keep_edges |= first_is_empty && second.keep_edges;
 	return succposet_finish_build(outer, &rows,
 								  PG_ARGISNULL(0) ? second : first);
 }
@@ -90,7 +94,7 @@ succposet_remove(PG_FUNCTION_ARGS)
 	if (PG_ARGISNULL(0))
 		return succposet_finish_build(outer, &rows, (SpOptions){0});
 	poset = succposet_open_whole(PG_GETARG_DATUM(0));
-	if (!poset->options.keep_edges)
+	if (!poset->options.keep_edges && poset->elements > 0)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("cannot remove a row from a succposet without edges=keep"),
