@@ -44,8 +44,27 @@ FROM built, (SELECT succposet_of('hierarchy')::succposet) AS named (live);
 
 EXPLAIN (COSTS OFF) SELECT key FROM succposet_walk(succposet_of('hierarchy'), 1) LIMIT 3;
 
+-- A union with a literal is a value, not a text.
+SELECT succposet_of('hierarchy') || '{1->0}' = p || '{1->0}' AS literal, succposet_of('hierarchy') || succposet_of('hierarchy') = p || p AS live,
+       p || succposet_of('hierarchy') = succposet_of('hierarchy') || p AS stored, succposet_of('hierarchy') || NULL = p AS with_null
+FROM built;
+
+-- succposet_verify checks the stored base and patches.  Their last byte is padding, which only the checksum reads.
+CREATE FUNCTION pg_temp.bytes(anyelement) RETURNS bytea LANGUAGE internal STRICT AS 'byteasend';
+CREATE FUNCTION pg_temp.forge(bytea, anyelement) RETURNS anyelement LANGUAGE internal STRICT AS 'byteasend';
+CREATE FUNCTION pg_temp.damage(piece anyelement) RETURNS anyelement LANGUAGE sql
+AS 'SELECT pg_temp.forge(set_byte(bytes, length(bytes) - 1, 1), piece) FROM pg_temp.bytes(piece) AS bytes';
+SELECT succposet_flattenings() AS before \gset
+SELECT succposet_verify(succposet_of('hierarchy')) AS intact, succposet_flattenings() - :before AS flattenings;
+CREATE TABLE copy (LIKE hierarchy INCLUDING INDEXES);
+INSERT INTO copy SELECT singleton, pg_temp.damage(base), large_patch, medium_patch, small_patch FROM hierarchy;
+SELECT succposet_verify(succposet_of('copy')) AS damaged_base;
+TRUNCATE copy;
+INSERT INTO copy SELECT singleton, base, pg_temp.damage(large_patch), pg_temp.damage(medium_patch), pg_temp.damage(small_patch) FROM hierarchy;
+SELECT succposet_verify(succposet_of('copy')) AS damaged_patch;
+
 -- All that was on patches.
 SELECT succposet_compact('hierarchy');
 
 DROP FUNCTION answers;
-DROP TABLE hierarchy, kept, built, link;
+DROP TABLE hierarchy, copy, kept, built, link;

@@ -81,14 +81,40 @@ succposet_info(PG_FUNCTION_ARGS)
 }
 
 /* This reads the table, not the cache, and does not trust the header. */
-PG_FUNCTION_INFO_V1(succposet_verify);
-Datum
-succposet_verify(PG_FUNCTION_ARGS)
+static bool
+is_sound(Datum stored, bool (*verify)(SpReader *))
 {
-	struct varlena *value = PG_DETOAST_DATUM_PACKED(PG_GETARG_DATUM(0));
+	struct varlena *value = PG_DETOAST_DATUM_PACKED(stored);
 	SpReader reader;
 
 	sp_reader_init(&reader, (const uint8 *) VARDATA_ANY(value),
 				   VARSIZE_ANY_EXHDR(value), NULL);
-	PG_RETURN_BOOL(sp_poset_verify(&reader));
+	return verify(&reader);
+}
+
+/* A flattened copy would have a fresh checksum, so this checks the row. */
+static bool
+is_live_sound(const LiveView *view)
+{
+	for (int i = 0; i < LIVE_COLUMNS; i++)
+	{
+		const LivePiece *piece = view->stored->columns[i];
+
+		if (piece != NULL &&
+			!is_sound(PointerGetDatum(piece->bytes),
+					  i == LIVE_BASE ? sp_poset_verify : sp_patch_verify))
+			return false;
+	}
+	return true;
+}
+
+PG_FUNCTION_INFO_V1(succposet_verify);
+Datum
+succposet_verify(PG_FUNCTION_ARGS)
+{
+	Datum value = PG_GETARG_DATUM(0);
+
+	PG_RETURN_BOOL(succposet_is_live(value)
+					   ? is_live_sound(succposet_view_of_datum(value))
+					   : is_sound(value, sp_poset_verify));
 }
