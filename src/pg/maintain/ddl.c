@@ -68,8 +68,8 @@ start_command(Node *command)
 		{
 			const RangeVar *name = makeRangeVarFromNameList(lfirst(cell));
 
-			sp_live_before_drop(name);
 			sp_before_drop(name);
+			sp_live_before_drop(name);
 		}
 	}
 }

@@ -128,6 +128,8 @@ sp_live_before_alter(const AlterTableStmt *command)
 		/* Sessions that each held a partition would deadlock in a refresh. */
 		if (has_subcommand(command, AT_EnableTrigAll))
 			LockRelationOid(sp_setup_of(link)->source, ShareRowExclusiveLock);
+		if (enables_triggers(command))
+			LockRelationOid(link->table, ShareRowExclusiveLock);
 		if (ends_gap)
 			sp_live_remember_gap(link);
 		if (!link->cloned && retypes_column(command, link))

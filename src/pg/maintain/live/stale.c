@@ -1,6 +1,7 @@
 /*
- * The mark is a comment on the trigger that names the hierarchy's source.  The
- * lock that keeps the source's writers out protects it.
+ * The mark is a comment on the trigger that names the hierarchy's source.
+ * Whoever sets it has locked one table of the source, and whoever clears it
+ * all of them.
  */
 #include "postgres.h"
 
@@ -41,6 +42,11 @@ sp_live_remember_gap(const SpTrigger *link)
 
 	if (!setup->complete || !sp_any_trigger_off(link->table, link->number))
 		return;
-	LockRelationOid(setup->source, ShareRowExclusiveLock);
+
+	/* Locking the whole source could deadlock with a writer that waits for us.
+	 */
+	LockRelationOid(link->table, ShareRowExclusiveLock);
+	LockDatabaseObject(TriggerRelationId, setup->target,
+					   (uint16) setup->number, ExclusiveLock);
 	sp_live_set_stale(setup, true);
 }
