@@ -24,6 +24,8 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "pg/planner/planner.h"
+#include "pg/runtime/settings.h"
 #include "pg/runtime/value.h"
 
 /* Copying up to this much costs little beside planning. */
@@ -111,6 +113,8 @@ plan_without_copies(Query *query, const char *text, int options,
 		front->numParams = list->numParams;
 		list = front;
 	}
+	if (succposet_enable_join)
+		succposet_rewrite_exists(query, list);
 	return (next_planner != NULL ? next_planner : standard_planner)(
 		query, text, options, list);
 }

@@ -3,6 +3,7 @@
  *
  *	recognize.c	 tells which test a call is
  *	simplify.c	 p @< ARRAY[a, b]  becomes  succposet_precedes(p, a, b)
+ *	exists.c	 makes an EXISTS in a policy a test against an array
  *	index.c		 which becomes  b = ANY (<the keys under a>)  on a btree,
  *				 or for an array  b && <those keys>  on a GIN index
  *	index_keys.c makes those keys when the scan starts
@@ -84,6 +85,12 @@ extern bool succposet_may_call(PlannerInfo *root, Oid function);
 
 /* simplify.c */
 extern Node *succposet_simplify(SupportRequestSimplify *request);
+
+/* Does a subquery refer to anything outside itself? */
+extern bool succposet_looks_outside(Node *node);
+
+/* exists.c.  Changes a query that is about to be planned. */
+extern void succposet_rewrite_exists(Query *top, ParamListInfo parameters);
 
 /* index.c */
 extern List *succposet_index_condition(SupportRequestIndexCondition *request);

@@ -149,15 +149,22 @@ looks_outside(Node *node, Index *depth)
 	return expression_tree_walker(node, looks_outside, depth);
 }
 
+bool
+succposet_looks_outside(Node *node)
+{
+	Index depth = 0;
+
+	return looks_outside(node, &depth);
+}
+
 /* Is this a subquery that is run once in a query, or the result of one? */
 static bool
 is_run_once(PlannerInfo *root, Node *node)
 {
 	ListCell *cell;
-	Index depth = 0;
 
 	if (IsA(node, SubLink))
-		return !looks_outside(node, &depth);
+		return !succposet_looks_outside(node);
 	if (root == NULL || !IsA(node, Param) ||
 		((Param *) node)->paramkind != PARAM_EXEC)
 		return false;
