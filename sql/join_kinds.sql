@@ -298,6 +298,16 @@ SELECT verdict('SELECT g, (SELECT sum(id) FROM item WHERE EXISTS
 
 SELECT verdict('SELECT id FROM item, one WHERE EXISTS (SELECT FROM access WHERE who = (SELECT 2) AND TEST(p; 1; access.k; item.k))');
 
+-- A subquery or a work table among the probes is in the plan only once.
+SELECT who, verdict(format('SELECT id FROM item, %s AS s WHERE EXISTS
+	(SELECT FROM access WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k))', source, who))
+FROM unnest(ARRAY[1, 2]) AS who, unnest(ARRAY['(SELECT p FROM one FOR SHARE)',
+	'(SELECT * FROM (SELECT p FROM one FOR SHARE) AS locked
+		UNION ALL (SELECT p FROM stored WHERE tenant = 0 LIMIT 1))']) AS source ORDER BY 1, source;
+SELECT verdict('WITH RECURSIVE r (i, p) AS (SELECT 0, p FROM one UNION
+	SELECT i + 1, p FROM item, r WHERE i < 2 AND EXISTS
+		(SELECT FROM access WHERE who = (SELECT 3) AND TEST(p; 1; access.k; item.k))) SELECT i FROM r');
+
 -- A page comes from the index, sorted, for a small grant, and from a scan in its order for a large one.
 CREATE INDEX ON item (id);
 CREATE INDEX ON item (note DESC);

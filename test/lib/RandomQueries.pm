@@ -194,6 +194,12 @@ my %shapes = (
 		"SELECT b.id FROM b WHERE EXISTS (SELECT FROM $first WHERE a.id "
 		  . pick('= 1', '< 3', '= (SELECT 2)') . ' AND ' . link_test() . pick('', '', ' AND a.n <= b.n') . ')';
 	},
+	'grants, with the value outside' => sub {
+		($value, $tenant) = ('s.p', 1);
+		'SELECT b.id FROM b, ' . pick('one', '(TABLE one LIMIT 1)', '(TABLE one UNION ALL (TABLE one OFFSET 0))')
+		  . ' s WHERE EXISTS (SELECT FROM a WHERE a.id ' . pick('< 3', '< 7') . ' AND '
+		  . link_test() . pick('', '', ' AND a.n <= b.n') . ')' . pick('', ' ORDER BY b.id' . page());
+	},
 	'IN' => sub {
 		"SELECT a.id FROM $first WHERE a.n " . pick('', 'NOT ')
 		  . 'IN (SELECT b.n FROM b WHERE ' . on_both() . ')';

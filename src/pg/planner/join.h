@@ -20,11 +20,12 @@
  *	join_file.c		  reads the disk through a cache
  *
  * There may be a third child, which the join reads in place of the first if
- * the table turns out to reach few keys.  That is the server's nested loop
- *from the table's rows to an index of the probes.  It yields a probe once for
- *each row that matches; a semi-join keeps it only for the first of those.
+ * the table turns out to reach few keys.  That is the server's nested loop,
+ * from the table's rows to an index of the probes.  It yields a probe once for
+ * each row that matches; a semi-join keeps it only for the first of those.
  * Where the first child gives an order, as for a page, the join sorts the
- * loop's rows into it.
+ * loop's rows into it.  Where the probes cannot be planned twice, the loop
+ * stands alone, and the first child is empty.
  */
 #ifndef SUCCPOSET_JOIN_H
 #define SUCCPOSET_JOIN_H
@@ -88,7 +89,8 @@ typedef enum JoinField
 	FIELD_TABLE_ARGUMENT, /* of the test: 1 or 2 */
 	FIELD_IS_LOSSY,       /* precedence does not settle the test */
 	FIELD_MOST_KEYS,      /* that the loop may look up, or 0 for any number */
-	FIELD_LOOP_IS_EXACT   /* the loop yields no pair but a match */
+	FIELD_LOOP_IS_EXACT,  /* the loop yields no pair but a match */
+	FIELD_LOOP_IS_ALONE   /* the first child is empty */
 } JoinField;
 
 /* The join that the planner is working on. */
@@ -127,6 +129,7 @@ typedef struct JoinWayPath
 	const JoinWay *way;
 	int most_keys;
 	bool loop_is_exact;
+	bool loop_is_alone;
 	List *order;
 } JoinWayPath;
 

@@ -104,7 +104,8 @@ succposet_join_choose_loop(JoinScan *join)
 	bool counts_in_probe =
 		join->most_keys > 0 && join->value_side == VALUE_IN_PROBE;
 
-	if (loop == NULL || loop->state->es_epq_active != NULL ||
+	if (loop == NULL ||
+		(loop->state->es_epq_active != NULL && !join->loop_is_alone) ||
 		(counts_in_probe && !first_probe_reaches_few(join)))
 		return false;
 	join->probes = loop;

@@ -26,8 +26,7 @@
 /* What a page may pay for having the choice: about as much as for planning. */
 #define CHOICE_PRICE (5000 * cpu_tuple_cost)
 
-/* The rows taken to be wanted of a cursor, or under a LIMIT that is unknown.
- */
+/* The rows taken to be wanted of a cursor, or under an unknown LIMIT. */
 #define UNKNOWN_PAGE 100
 
 /* The join by its loop alone. */
@@ -127,6 +126,28 @@ gains_from_loop(const JoinOffer *offer, const JoinWay *way)
 }
 
 /*
+ * The server finishes a subquery's plan by renumbering parts of the subquery
+ * in place, so it must do that only once.  Two scans of a recursive query's
+ * work table would share one position in it.
+ */
+static bool
+may_plan_twice(const PlannerInfo *root, const RelOptInfo *probe)
+{
+	for (int i = 1; i < root->simple_rel_array_size; i++)
+	{
+		const RelOptInfo *table = root->simple_rel_array[i];
+
+		if (table != NULL &&
+			(table->subroot != NULL ||
+			 root->simple_rte_array[i]->self_reference) &&
+			(bms_is_member(i, probe->relids) ||
+			 bms_overlap(table->top_parent_relids, probe->relids)))
+			return false;
+	}
+	return true;
+}
+
+/*
  * Given an equality, the loop may go by that and not by the keys.  If the
  * probes bring the value, the join must read one of them to count in it.
  */
@@ -195,6 +216,22 @@ offer_whole(const Loop *loop)
 	path->pathkeys = NIL;
 	add_with_loop(loop, result,
 				  can_count ? cost_of_probes(loop, probe) / loop->per_key : 0);
+}
+
+/* With no choice.  An Append of no paths stands in for the first child. */
+static void
+offer_alone(const Loop *loop)
+{
+	Path *nothing =
+		(Path *) create_append_path(loop->offer->root, loop->way->probe, NIL,
+									NIL, NIL, NULL, 0, false, -1);
+	JoinWayPath *result =
+		succposet_join_path(loop->offer, loop->way, loop->costs, nothing,
+							loop->way->table->cheapest_total_path);
+
+	take_costs(&result->path.path, loop->join);
+	result->loop_is_alone = true;
+	add_with_loop(loop, result, 0);
 }
 
 /* The OrderFields of one key, or NIL if no column of the probes is that. */
@@ -320,6 +357,12 @@ succposet_offer_loops(const JoinOffer *offer, const JoinWay *way,
 	join->startup_cost *= CHOICE_GAIN;
 	join->total_cost *= CHOICE_GAIN;
 	loop.join = join;
+	if (!may_plan_twice(offer->root, way->probe))
+	{
+		if (way->type == JOIN_SEMI)
+			offer_alone(&loop);
+		return;
+	}
 
 	keys = succposet_estimate_reach(
 			   offer->root, way->test.value, way->test.key,

@@ -17,6 +17,9 @@
 /* So few rows are tested with no look at what the probe reaches. */
 #define FEW_ROWS 2
 
+/* The same by key, where each key that it reaches is decoded and hashed. */
+#define FEW_ROWS_BY_KEY 4
+
 /* The cone is marked after one lookup for this many nodes of the value. */
 #define NODES_PER_LOOKUP 16
 
@@ -466,7 +469,8 @@ match_by_key(Matcher *matcher, uint64 group, Datum value, const Datum *keys,
 	uint64 rows = succposet_table_seek(matcher->table, group + POSITIONS) -
 				  succposet_table_seek(matcher->table, group);
 
-	if (rows > FEW_ROWS && matcher->table_type.keys == poset->keys.type &&
+	if (rows > FEW_ROWS_BY_KEY &&
+		matcher->table_type.keys == poset->keys.type &&
 		find_nodes(matcher, poset, keys, count) &&
 		look_up_keys(matcher, poset, group,
 					 poset->has_closure ? rows : rows * SEARCH_COST))

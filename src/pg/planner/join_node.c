@@ -237,6 +237,7 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	join->is_lossy = field(join, FIELD_IS_LOSSY);
 	join->most_keys = field(join, FIELD_MOST_KEYS);
 	join->loop_is_exact = field(join, FIELD_LOOP_IS_EXACT);
+	join->loop_is_alone = field(join, FIELD_LOOP_IS_ALONE);
 	join->context = AllocSetContextCreate(
 		CurrentMemoryContext, "succposet join", 0, 4096, 32 * 1024);
 	begin_children(join, estate, flags);

@@ -277,8 +277,7 @@ offer_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer,
 							.type = type,
 							.clause = clause});
 
-		/* For an inner join the planner itself comes back with them swapped.
-		 */
+		/* The planner itself tries an inner join both ways round. */
 		if (type != JOIN_INNER)
 			offer_way(&offer, kind,
 					  (JoinWay){.probe = inner,

@@ -216,7 +216,8 @@ plan_join(PlannerInfo *root, RelOptInfo *join, CustomPath *path, List *targets,
 		list_concat(list_make5_int(way->type, way->table_is_outer,
 								   way->value_side, way->table_argument,
 								   way->is_lossy),
-					list_make2_int(own->most_keys, own->loop_is_exact)),
+					list_make3_int(own->most_keys, own->loop_is_exact,
+								   own->loop_is_alone)),
 		arguments, own->order);
 	plan->custom_plans = children;
 	plan->flags = path->flags;

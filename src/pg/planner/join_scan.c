@@ -183,14 +183,15 @@ static bool
 fed_row_is_first(JoinScan *join)
 {
 	uint32 fed = join->fed - 1;
-	bool matches = false;
+	bool matches = join->loop_is_exact;
+	uint32 end = matches ? fed : fed + 1; /* of the rows in doubt */
 
-	if (fed == 0 && join->loop_is_exact)
+	if (end == 0)
 		return true;
 	look_up(join, ALL_RANGES);
 	while (next_range(join))
 	{
-		for (uint32 row = join->row; row < join->end && row <= fed; row++)
+		for (uint32 row = join->row; row < Min(join->end, end); row++)
 		{
 			if (!passes(join, row))
 				continue;

@@ -68,6 +68,7 @@ typedef struct JoinScan
 	uint32 most_keys;
 	bool table_is_outer;
 	bool loop_is_exact;
+	bool loop_is_alone;
 
 	/* The test. */
 	bool is_lossy;

@@ -75,6 +75,11 @@ step delete_by_index
 	SELECT run('DELETE FROM indexed WHERE EXISTS (SELECT FROM grants, stored WHERE p @< ARRAY[k, unit]) RETURNING id',
 		'succposet table');
 }
+step delete_by_index_alone
+{
+	SELECT run('DELETE FROM indexed USING (SELECT p FROM stored LIMIT 1) AS s
+		WHERE EXISTS (SELECT FROM grants WHERE k = 1 AND p @< ARRAY[k, unit]) RETURNING id', 'succposet table');
+}
 step lock_others
 {
 	SELECT run('SELECT id FROM doc WHERE NOT EXISTS (SELECT FROM grants, stored WHERE p @< ARRAY[k + 2, unit]) FOR UPDATE');
@@ -94,6 +99,7 @@ permutation move update commit show
 permutation move update_partitions commit
 permutation move delete commit
 permutation move delete_by_index commit
+permutation move delete_by_index_alone commit
 permutation move lock_others commit
 permutation move lock_left commit
 permutation move merge commit show
