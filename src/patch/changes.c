@@ -44,6 +44,12 @@ sp_changes_add(SpChanges *changes, const SpKey *parent, const SpKey *child,
 		change.parent = sp_key_table_number(&changes->table, parent);
 	change.child =
 		sp_key_table_number(&changes->table, child != NULL ? child : parent);
+	sp_changes_add_item(changes, change);
+}
+
+void
+sp_changes_add_item(SpChanges *changes, SpChange change)
+{
 	if (changes->count == changes->capacity)
 	{
 		if (changes->count >= SP_MAX_ROWS / 2)
@@ -117,42 +123,73 @@ sp_changes_prepare(SpChanges *changes, const SpPoset *poset)
 	sp_changes_net(changes);
 }
 
+/* A patch on its way into changes.  A key may be long, so each is read once.
+ */
+typedef struct Reading
+{
+	SpPatch *patch;
+	SpChanges *changes;
+	uint32_t *positions; /* by entry, in the changes' keys, plus 1 */
+	SpBuffer key;
+} Reading;
+
+static uint32_t
+position_of(Reading *reading, uint32_t index)
+{
+	if (reading->positions[index] == 0)
+	{
+		SpEntry entry;
+		SpKey key;
+
+		sp_layer_entry(reading->patch, index, &entry);
+		key = sp_entry_key(reading->patch, &entry, &reading->key);
+		reading->positions[index] =
+			sp_key_table_number(&reading->changes->table, &key) + 1;
+	}
+	return reading->positions[index] - 1;
+}
+
+static uint32_t
+index_of_parent(SpPatch *patch, uint32_t parent)
+{
+	uint32_t index = sp_layer_seek(patch, parent);
+
+	if (index == patch->entries || sp_layer_element(patch, index) != parent)
+		sp_raise_damaged("A row of a patch has no key for its parent.");
+	return index;
+}
+
 void
 sp_patch_changes(SpPatch *patch, SpChanges *changes)
 {
-	SpBuffer scratch[2] = {0};
+	Reading reading = {patch, changes};
 
 	sp_layer_require_sound(patch);
 	sp_changes_require_type(changes, patch->frame.type);
+	reading.positions = sp_new_zero(uint32_t, patch->entries);
 	for (uint32_t index = 0; index < patch->entries; index++)
 	{
 		SpLink link = SP_FIRST_LINK;
 		SpEntry entry;
-		SpEntry other;
-		SpKey child;
 
 		sp_poll(index + 1);
 		sp_layer_entry(patch, index, &entry);
-		child = sp_entry_key(patch, &entry, &scratch[0]);
 		while (sp_links_next(patch, &entry.parts[SP_PART_ROWS + SP_UP], &link))
 		{
-			SpKey parent;
+			SpChange change = {SP_NONE, SP_NONE, link.count};
 
 			sp_poll(changes->count + 1);
-			if (link.other == SP_NONE)
-			{
-				sp_changes_add(changes, NULL, &child, link.count);
-				continue;
-			}
-			if (!sp_layer_lookup(patch, link.other, &other))
-				sp_raise_damaged(
-					"A row of a patch has no key for its parent.");
-			parent = sp_entry_key(patch, &other, &scratch[1]);
-			sp_changes_add(changes, &parent, &child, link.count);
+			if (link.count == 0)
+				sp_raise_damaged("A row of a patch is out of range.");
+			if (link.other != SP_NONE)
+				change.parent =
+					position_of(&reading, index_of_parent(patch, link.other));
+			change.child = position_of(&reading, index);
+			sp_changes_add_item(changes, change);
 		}
 	}
-	sp_buffer_free(&scratch[0]);
-	sp_buffer_free(&scratch[1]);
+	sp_free(reading.positions);
+	sp_buffer_free(&reading.key);
 }
 
 /* It reads as if it were made for an empty base, with every key new. */

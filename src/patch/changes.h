@@ -40,6 +40,9 @@ extern void sp_changes_require_type(SpChanges *changes, SpKeyType type);
 extern void sp_changes_add(SpChanges *changes, const SpKey *parent,
 						   const SpKey *child, int64_t count);
 
+/* The same for keys that are in the table, and a count that is not 0. */
+extern void sp_changes_add_item(SpChanges *changes, SpChange change);
+
 /*
  * Leaves one item for each row whose count is not 0.  The items of one child
  * are together, and children come in the order of their keys' arrival.

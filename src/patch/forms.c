@@ -138,24 +138,60 @@ sp_patch_text_print(SpBuffer *out, SpPatch *patch)
 	free_listing(&listing);
 }
 
+/* Keys that rows name by position.  A key may be long: each is hashed once. */
+typedef struct Listed
+{
+	SpKeyList keys;
+	SpVector numbers; /* in the changes' keys; SP_NONE until a row has it */
+} Listed;
+
+static void
+add_listed(Listed *listed, const SpKey *key)
+{
+	sp_check_interrupts();
+	sp_key_list_add(&listed->keys, key);
+	sp_vector_add(&listed->numbers, SP_NONE);
+}
+
+static uint32_t
+number_listed(Listed *listed, uint32_t position, SpChanges *changes)
+{
+	uint32_t *number = &listed->numbers.items[position];
+
+	if (*number == SP_NONE)
+	{
+		SpKey key = sp_key_list_get(&listed->keys, position);
+
+		*number = sp_key_table_number(&changes->table, &key);
+	}
+	return *number;
+}
+
+/* The ends of "row" are positions in the list. */
+static void
+add_listed_row(Listed *listed, SpChange row, SpChanges *changes)
+{
+	if (row.count == 0)
+		return;
+	if (row.parent != SP_NONE)
+		row.parent = number_listed(listed, row.parent, changes);
+	row.child = number_listed(listed, row.child, changes);
+	sp_changes_add_item(changes, row);
+}
+
+static void
+free_listed(Listed *listed)
+{
+	sp_key_list_free(&listed->keys);
+	sp_vector_free(&listed->numbers);
+}
+
 typedef struct Parser
 {
 	SpScanner scanner;
-	SpKeyList listed;
-	bool numbered;
+	Listed listed;
 	SpBuffer key_bytes[2];
 } Parser;
-
-static SpKey
-parse_end(Parser *parser, int side)
-{
-	if (parser->numbered)
-		return sp_key_list_get(
-			&parser->listed,
-			sp_text_position(&parser->scanner, parser->listed.count));
-	return sp_text_key(&parser->scanner, parser->listed.type,
-					   &parser->key_bytes[side]);
-}
 
 static int64_t
 parse_count(SpScanner *scanner)
@@ -181,16 +217,33 @@ parse_count(SpScanner *scanner)
 }
 
 static void
-parse_row(Parser *parser, SpChanges *changes)
+parse_spelled_row(Parser *parser, SpChanges *changes)
 {
 	SpScanner *scanner = &parser->scanner;
-	SpKey first = parse_end(parser, 0);
+	SpKeyType type = parser->listed.keys.type;
+	SpKey first = sp_text_key(scanner, type, &parser->key_bytes[0]);
 	bool has_parent = sp_scan_accept(scanner, "->");
-	SpKey child = has_parent ? parse_end(parser, 1) : first;
+	SpKey child =
+		has_parent ? sp_text_key(scanner, type, &parser->key_bytes[1]) : first;
 
 	sp_changes_add(changes, has_parent ? &first : NULL, &child,
 				   parse_count(scanner));
-	sp_text_end_item(scanner, '}', "\",\" or \"}\"", ROW_HINT);
+}
+
+static void
+parse_numbered_row(Parser *parser, SpChanges *changes)
+{
+	SpScanner *scanner = &parser->scanner;
+	uint32_t keys = parser->listed.keys.count;
+	SpChange row = {SP_NONE, sp_text_position(scanner, keys), 0};
+
+	if (sp_scan_accept(scanner, "->"))
+	{
+		row.parent = row.child;
+		row.child = sp_text_position(scanner, keys);
+	}
+	row.count = parse_count(scanner);
+	add_listed_row(&parser->listed, row, changes);
 }
 
 void
@@ -202,15 +255,16 @@ sp_patch_text_parse(SpBuffer *out, const char *text, size_t length,
 	SpScanner *scanner = &parser.scanner;
 	SpKeyType type = sp_text_type(scanner);
 	SpChanges changes;
+	bool numbered;
 
-	parser.listed.type = type;
+	parser.listed.keys.type = type;
 	scanner->bytea = type == SP_KEY_BYTEA;
-	parser.numbered = type != SP_KEY_NONE && sp_scan_accept(scanner, "[");
-	while (parser.numbered && !sp_scan_accept(scanner, "]"))
+	numbered = type != SP_KEY_NONE && sp_scan_accept(scanner, "[");
+	while (numbered && !sp_scan_accept(scanner, "]"))
 	{
 		SpKey key = sp_text_key(scanner, type, &parser.key_bytes[0]);
 
-		sp_key_list_add(&parser.listed, &key);
+		add_listed(&parser.listed, &key);
 		sp_text_end_item(scanner, ']', "\",\" or \"]\"", SP_QUOTE_HINT);
 	}
 	if (!sp_scan_accept(scanner, "{"))
@@ -222,13 +276,20 @@ sp_patch_text_parse(SpBuffer *out, const char *text, size_t length,
 
 	sp_changes_init(&changes, type);
 	while (!sp_scan_accept(scanner, "}"))
-		parse_row(&parser, &changes);
+	{
+		sp_check_interrupts();
+		if (numbered)
+			parse_numbered_row(&parser, &changes);
+		else
+			parse_spelled_row(&parser, &changes);
+		sp_text_end_item(scanner, '}', "\",\" or \"}\"", ROW_HINT);
+	}
 	if (sp_scan_peek(scanner) >= 0)
 		sp_scan_unexpected(scanner, "nothing after the closing brace", NULL);
 	sp_patch_write_unbound(out, &changes);
 
 	sp_changes_free(&changes);
-	sp_key_list_free(&parser.listed);
+	free_listed(&parser.listed);
 	sp_buffer_free(&scanner->unescaped);
 	sp_buffer_free(&parser.key_bytes[0]);
 	sp_buffer_free(&parser.key_bytes[1]);
@@ -262,22 +323,20 @@ sp_patch_binary_write(SpBuffer *out, SpPatch *patch, SpConvert convert)
 }
 
 static void
-read_row(SpWire *input, const SpKeyList *keys, SpChanges *changes)
+read_row(SpWire *input, Listed *listed, SpChanges *changes)
 {
 	const uint8_t *start = input->at;
 	uint64_t parent = sp_wire_varint(input);
 	uint64_t child = sp_wire_varint(input);
 	int64_t count = sp_unzigzag(sp_wire_varint(input));
-	SpKey ends[2];
 
-	if (parent > keys->count || child >= keys->count)
+	if (parent > listed->keys.count || child >= listed->keys.count)
 		sp_wire_fail(input, start, "A position is past the last key.");
 	if (!sp_count_fits(count))
 		sp_wire_fail(input, start, "The count of a row is out of range.");
-	if (parent > 0)
-		ends[0] = sp_key_list_get(keys, (uint32_t) parent - 1);
-	ends[1] = sp_key_list_get(keys, (uint32_t) child);
-	sp_changes_add(changes, parent > 0 ? &ends[0] : NULL, &ends[1], count);
+	add_listed_row(listed,
+				   (SpChange){(uint32_t) parent - 1, (uint32_t) child, count},
+				   changes);
 }
 
 void
@@ -285,32 +344,32 @@ sp_patch_binary_read(SpBuffer *out, const uint8_t *bytes, size_t length,
 					 SpConvert convert)
 {
 	SpWire input = {bytes, bytes, bytes + length, "patch"};
-	SpKeyList keys = {.type = sp_wire_start(&input, BINARY_VERSION)};
+	SpKeyType type = sp_wire_start(&input, BINARY_VERSION);
+	Listed listed = {.keys.type = type};
 	const uint8_t *count_start = input.at;
 	uint64_t count = sp_wire_varint(&input);
 	SpBuffer scratch = {0};
 	SpChanges changes;
 
-	if (count > 0 && keys.type == SP_KEY_NONE)
+	if (count > 0 && type == SP_KEY_NONE)
 		sp_wire_fail(&input, count_start, "There are keys, but no key type.");
 	for (; count > 0; count--)
 	{
-		SpKey key = sp_wire_key(&input, keys.type, convert, &scratch);
+		SpKey key = sp_wire_key(&input, type, convert, &scratch);
 
-		sp_check_interrupts();
-		sp_key_list_add(&keys, &key);
+		add_listed(&listed, &key);
 	}
-	sp_changes_init(&changes, keys.type);
+	sp_changes_init(&changes, type);
 	for (count = sp_wire_varint(&input); count > 0; count--)
 	{
 		sp_check_interrupts();
-		read_row(&input, &keys, &changes);
+		read_row(&input, &listed, &changes);
 	}
 	if (input.at != input.end)
 		sp_wire_fail(&input, input.at, "More data follows the last row.");
 	sp_patch_write_unbound(out, &changes);
 
 	sp_changes_free(&changes);
-	sp_key_list_free(&keys);
+	free_listed(&listed);
 	sp_buffer_free(&scratch);
 }
