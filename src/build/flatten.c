@@ -135,6 +135,22 @@ sum_changes(SpChanges *all, SpPatched *patched, SpChanges *more)
 	sp_changes_prepare(all, &patched->poset);
 }
 
+/* A patch may name any count, so this comes before a row is spelled out. */
+static void
+require_room(const SpChanges *changes)
+{
+	uint64_t added = 0;
+
+	for (size_t i = 0; i < changes->count && added <= SP_MAX_ROWS; i++)
+		added += (uint64_t) sp_max(changes->items[i].count, 0);
+	if (added > SP_MAX_VALUE_BYTES)
+		sp_raise(SP_ERROR_LIMIT,
+				 "With so many rows, its text form would pass 1 GB.", NULL,
+				 "succposet value would be too large");
+	if (added * sizeof(SpRow) > sp_memory_limit())
+		sp_raise_memory(NULL);
+}
+
 void
 sp_patched_rows(SpPatched *patched, SpChanges *changes, SpRows *rows,
 				uint64_t *missing)
@@ -145,6 +161,7 @@ sp_patched_rows(SpPatched *patched, SpChanges *changes, SpRows *rows,
 	SpChanges all;
 
 	sum_changes(&all, patched, changes);
+	require_room(&all);
 	sp_rows_require_type(rows, all.table.keys.type);
 	removals = list_removals(base, &all);
 	parents = sp_unpack_rows(base);
@@ -158,10 +175,11 @@ sp_patched_rows(SpPatched *patched, SpChanges *changes, SpRows *rows,
 		const SpKey *parent;
 		SpKey keys[2];
 
+		sp_poll(i + 1);
 		item_keys(&all, all.items[i], keys, &parent);
 		for (int64_t copy = 0; copy < all.items[i].count; copy++)
 		{
-			sp_poll(i + (uint64_t) copy);
+			sp_poll((uint64_t) copy + 1);
 			sp_rows_add(rows, parent, &keys[1]);
 		}
 	}

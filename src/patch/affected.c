@@ -7,12 +7,16 @@
 #include "patch/bounds.h"
 #include "value/element_rows.h"
 
+/* What a reach of up to so many steps takes is in the price of every step. */
+#define FREE_STEPS 128
+
 bool
 sp_affected_reach(SpAffected *region, const uint32_t *elements, size_t count,
 				  SpDirection direction, SpVector *set)
 {
 	SpVector old = {0};
 	SpVector reached = {0};
+	uint64_t steps = 0;
 	bool within;
 
 	for (size_t i = 0; i < count; i++)
@@ -23,8 +27,10 @@ sp_affected_reach(SpAffected *region, const uint32_t *elements, size_t count,
 	sp_bounds_combine(set, &reached, SP_SET_OR);
 	within =
 		sp_patched_reach(region->patched, old.items, old.count, direction,
-						 (uint64_t) sp_max(*region->budget, 0), &reached) &&
-		sp_affected_spend(region, count + reached.count / 8);
+						 (uint64_t) sp_max(*region->budget, 0), &reached,
+						 &steps) &&
+		sp_affected_spend(region, count + reached.count / 8 +
+									  (steps > FREE_STEPS ? steps / 2 : 0));
 	if (within)
 		sp_bounds_combine(set, &reached, SP_SET_OR);
 	sp_vector_free(&old);

@@ -152,6 +152,9 @@ list_edits(Maker *maker, const SpChange *items, size_t count)
 			maker->missing += (uint64_t) - (edit.before + edit.count);
 			edit.count = -edit.before;
 		}
+
+		/* Very many copies are left to a build, which knows what fits. */
+		maker->budget -= sp_max(edit.count - 1, 0);
 		if (edit.before + edit.count > SP_MAX_ROWS)
 			maker->budget = -1;
 		if (edit.count == 0)
@@ -239,6 +242,7 @@ keeps_a_row(Maker *maker, uint32_t element)
 
 	others->count = 0;
 	sp_element_neighbours(poset, element, SP_UP, others);
+	maker->budget -= (int64_t) others->count / 8;
 	for (size_t i = 0; i < others->count; i++)
 		if (outlasts(maker, others->items[i], element))
 			return true;
@@ -247,7 +251,8 @@ keeps_a_row(Maker *maker, uint32_t element)
 		return true;
 	return (sp_row_count(poset, element, child) > 0 &&
 			outlasts(maker, element, child)) ||
-		   sp_patched_has_other_child(&maker->work, element, child);
+		   sp_patched_has_other_child(&maker->work, element, child,
+									  &maker->budget);
 }
 
 /* Adds an element's changed rows to the draft.  Does it come or go? */

@@ -7,6 +7,15 @@
 #include "value/element_rows.h"
 #include "value/runs.h"
 
+/* A part of rows up to so many bytes is read sooner than another is found. */
+#define FEW_ROW_BYTES 32
+
+/* Queries spell out each copy of a row, so a count over this is checked. */
+#define MANY_COPIES 1000000
+
+/* So many rows are read in a unit of the budget. */
+#define ROWS_PER_UNIT 8
+
 static int64_t
 base_count(SpPoset *base, uint32_t parent, uint32_t child)
 {
@@ -16,6 +25,45 @@ base_count(SpPoset *base, uint32_t parent, uint32_t child)
 			   : 0;
 }
 
+/* By how much one patch changes a row, from the end that lists fewer. */
+static int64_t
+change_of_row(SpPatch *patch, uint32_t parent, uint32_t child)
+{
+	SpLink link = SP_FIRST_LINK;
+	uint32_t other = parent;
+	SpStretch rows;
+	SpEntry entry;
+
+	if (!sp_layer_lookup(patch, child, &entry))
+		return 0;
+	rows = entry.parts[SP_PART_ROWS + SP_UP];
+	if (parent != SP_NONE && rows.end - rows.at > FEW_ROW_BYTES)
+	{
+		SpStretch down;
+
+		if (!sp_layer_lookup(patch, parent, &entry))
+			return 0;
+		down = entry.parts[SP_PART_ROWS + SP_DOWN];
+		if (down.end - down.at < rows.end - rows.at)
+		{
+			rows = down;
+			other = child;
+		}
+	}
+	for (uint64_t step = 1;
+		 sp_links_next(patch, &rows, &link) && link.other + 1 <= other + 1;
+		 step++)
+	{
+		sp_poll(step);
+		if (link.other != other)
+			continue;
+		if (link.count > MANY_COPIES)
+			sp_layer_require_sound(patch);
+		return link.count;
+	}
+	return 0;
+}
+
 uint32_t
 sp_patched_row_count(SpPoset *poset, uint32_t parent, uint32_t child)
 {
@@ -23,20 +71,7 @@ sp_patched_row_count(SpPoset *poset, uint32_t parent, uint32_t child)
 	int64_t count = base_count(patched->base, parent, child);
 
 	for (uint32_t i = 0; i < patched->count; i++)
-	{
-		SpLink link = SP_FIRST_LINK;
-		SpEntry entry;
-
-		if (!sp_layer_lookup(patched->patches[i], child, &entry))
-			continue;
-		while (sp_links_next(patched->patches[i],
-							 &entry.parts[SP_PART_ROWS + SP_UP], &link))
-			if (link.other == parent)
-			{
-				count += link.count;
-				break;
-			}
-	}
+		count += change_of_row(patched->patches[i], parent, child);
 	if (count < 0 || count > UINT32_MAX)
 		sp_raise_damaged("A patch removes a row that is not there.");
 	return (uint32_t) count;
@@ -122,7 +157,8 @@ sp_patched_neighbours(SpPoset *poset, uint32_t element, SpDirection direction,
 
 /* Removals tend to go in order, so this starts anywhere among the covers. */
 static bool
-has_other_cover(SpPatched *patched, uint32_t element, uint32_t child)
+has_other_cover(SpPatched *patched, uint32_t element, uint32_t child,
+				int64_t *budget)
 {
 	SpPoset *base = patched->base;
 	const SpLists *lists = &base->covers.lists;
@@ -139,40 +175,52 @@ has_other_cover(SpPatched *patched, uint32_t element, uint32_t child)
 		if (other != child &&
 			sp_patched_row_count(&patched->poset, element, other) > 0)
 			return true;
+		--*budget;
+	}
+	return false;
+}
+
+/* The same among the rows that one patch adds. */
+static bool
+has_other_added(SpPatched *patched, SpPatch *patch, uint32_t element,
+				uint32_t child, int64_t *budget)
+{
+	SpLink link = SP_FIRST_LINK;
+	SpEntry entry;
+
+	if (!sp_layer_lookup(patch, element, &entry))
+		return false;
+	for (uint64_t step = 1;
+		 sp_links_next(patch, &entry.parts[SP_PART_ROWS + SP_DOWN], &link);
+		 step++)
+	{
+		sp_poll(step);
+		*budget -= step % ROWS_PER_UNIT == 0;
+		if (link.count <= 0 || link.other == child || link.other == SP_NONE)
+			continue;
+		if (sp_patched_row_count(&patched->poset, element, link.other) > 0)
+			return true;
+		--*budget;
 	}
 	return false;
 }
 
 bool
 sp_patched_has_other_child(SpPatched *patched, uint32_t element,
-						   uint32_t child)
+						   uint32_t child, int64_t *budget)
 {
 	SpVector children = {0};
 	bool has;
 
 	if (element < patched->base->nodes && sp_poset_has_lists(patched->base) &&
-		has_other_cover(patched, element, child))
+		has_other_cover(patched, element, child, budget))
 		return true;
 	for (uint32_t i = patched->count; i-- > 0;)
-	{
-		SpLink link = SP_FIRST_LINK;
-		SpEntry entry;
-
-		if (!sp_layer_lookup(patched->patches[i], element, &entry))
-			continue;
-		for (uint64_t step = 1;
-			 sp_links_next(patched->patches[i],
-						   &entry.parts[SP_PART_ROWS + SP_DOWN], &link);
-			 step++)
-		{
-			sp_poll(step);
-			if (link.count > 0 && link.other != child &&
-				link.other != SP_NONE &&
-				sp_patched_row_count(&patched->poset, element, link.other) > 0)
-				return true;
-		}
-	}
+		if (has_other_added(patched, patched->patches[i], element, child,
+							budget))
+			return true;
 	sp_patched_neighbours(&patched->poset, element, SP_DOWN, &children);
+	*budget -= (int64_t) (children.count / ROWS_PER_UNIT);
 	has = children.count > 1 ||
 		  (children.count == 1 && children.items[0] != child);
 	sp_vector_free(&children);

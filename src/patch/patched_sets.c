@@ -19,10 +19,12 @@
 /* A step through the hull costs as much as this many entries of a scan. */
 #define HULL_STEP_COST 2
 
-/* A step of a walk takes as long as so many nodes of a row, or runs. */
+/* A step of a walk takes as long as so many nodes of a row, runs or entries.
+ */
 #define NODES_PER_STEP 64
 #define LEAST_STEPS 64
 #define RUNS_PER_STEP 8
+#define ENTRIES_PER_STEP 4
 
 typedef struct Sweep
 {
@@ -31,6 +33,7 @@ typedef struct Sweep
 	SpDirection direction;
 	SpVector flipped; /* the elements whose flips hold "start", each time */
 	SpVector targets; /* the ends of the added rows met */
+	uint64_t visits;
 } Sweep;
 
 static void
@@ -91,7 +94,7 @@ visit(Sweep *sweep, SpPatch *patch, uint32_t index, bool follows)
 	SpLink link = SP_FIRST_LINK;
 	SpEntry entry;
 
-	sp_poll(index + 1);
+	sp_poll(++sweep->visits);
 	sp_layer_entry(patch, index, &entry);
 	if (sp_flips_have(patch,
 					  entry.parts[SP_PART_FLIPS + sp_opposite(direction)],
@@ -196,14 +199,19 @@ is_at_hand(const SpPatched *patched, uint32_t element, SpDirection direction)
 			patched->owners[sp_opposite(direction)] == 0);
 }
 
-/* Fills an empty vector.  Needs is_at_hand(), or a base with the closure. */
-static void
+/*
+ * Fills an empty vector, and returns the steps that it took.  Needs
+ * is_at_hand(), or a base with the closure.
+ */
+static uint64_t
 bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
 		  SpVector *bounds)
 {
 	Sweep sweep = {patched, element, direction};
 	SpVector hull = {0};
 	SpVector own = {0};
+	bool reads_row = element < patched->base->elements &&
+					 !sp_poset_has_runs(patched->base, direction);
 
 	base_runs(patched->base, element, direction, bounds);
 	sp_bounds_from_runs(bounds);
@@ -229,6 +237,8 @@ bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
 	sp_vector_free(&sweep.targets);
 	sp_vector_free(&hull);
 	sp_vector_free(&own);
+	return sweep.visits / ENTRIES_PER_STEP +
+		   (reads_row ? patched->base->nodes / NODES_PER_STEP : 0);
 }
 
 /*
@@ -237,7 +247,7 @@ bounds_of(SpPatched *patched, uint32_t element, SpDirection direction,
  */
 static bool
 walk(SpPoset *poset, const SpVector *starts, SpDirection direction,
-	 uint64_t most, SpVector *bounds)
+	 uint64_t most, SpVector *bounds, uint64_t *steps)
 {
 	SpNodeSet seen = {.nodes = poset->elements};
 	SpVector found = {0};
@@ -258,6 +268,7 @@ walk(SpPoset *poset, const SpVector *starts, SpDirection direction,
 				sp_node_set_add(&seen, met->items[i]))
 				sp_vector_add(&found, met->items[i]);
 	}
+	*steps += found.count;
 	within = found.count <= most;
 	if (within)
 	{
@@ -270,23 +281,24 @@ walk(SpPoset *poset, const SpVector *starts, SpDirection direction,
 	return within;
 }
 
-/* Appends the first and the last number of each run. */
-static void
+/* Appends the first and the last number of each run; returns the steps. */
+static uint64_t
 add_runs_of(SpPatched *patched, uint32_t element, SpDirection direction,
 			SpVector *runs)
 {
 	SpVector bounds = {0};
+	uint64_t steps = bounds_of(patched, element, direction, &bounds);
 
-	bounds_of(patched, element, direction, &bounds);
 	for (size_t i = 0; i < bounds.count; i++)
 		sp_vector_add(runs, bounds.items[i] - i % 2);
 	sp_vector_free(&bounds);
+	return steps;
 }
 
 /* Adds to "bounds" what some elements reach.  Gives up past "most" runs. */
 static bool
 unite(SpPatched *patched, const SpVector *elements, SpDirection direction,
-	  uint64_t most, SpVector *bounds)
+	  uint64_t most, SpVector *bounds, uint64_t *steps)
 {
 	SpVector runs = {0};
 	uint64_t read = 0;
@@ -295,7 +307,13 @@ unite(SpPatched *patched, const SpVector *elements, SpDirection direction,
 	{
 		sp_check_interrupts();
 		if (!sp_bounds_have(bounds, elements->items[i]))
-			add_runs_of(patched, elements->items[i], direction, &runs);
+		{
+			uint64_t taken =
+				add_runs_of(patched, elements->items[i], direction, &runs);
+
+			*steps += taken;
+			read += taken;
+		}
 
 		/* A few runs wait, or each would cost a pass over a large set. */
 		if (i + 1 == elements->count || 4 * runs.count >= bounds->count)
@@ -321,7 +339,8 @@ sp_patched_steps_per_row(const SpPoset *poset)
 
 bool
 sp_patched_reach(SpPatched *patched, const uint32_t *elements, size_t count,
-				 SpDirection direction, uint64_t most, SpVector *bounds)
+				 SpDirection direction, uint64_t most, SpVector *bounds,
+				 uint64_t *steps)
 {
 	uint64_t per_row = sp_patched_steps_per_row(&patched->poset);
 	uint64_t most_runs =
@@ -335,13 +354,13 @@ sp_patched_reach(SpPatched *patched, const uint32_t *elements, size_t count,
 		sp_vector_add(is_at_hand(patched, elements[i], direction) ? &at_hand
 																  : &rest,
 					  elements[i]);
-	within = unite(patched, &at_hand, direction, most_runs, bounds);
+	within = unite(patched, &at_hand, direction, most_runs, bounds, steps);
 	if (within && rest.count > 0 && per_row >= most / rest.count)
-		within = walk(&patched->poset, &rest, direction, most, bounds);
+		within = walk(&patched->poset, &rest, direction, most, bounds, steps);
 	else if (within && rest.count > 0)
 		within = walk(&patched->poset, &rest, direction, per_row * rest.count,
-					  bounds) ||
-				 unite(patched, &rest, direction, most_runs, bounds);
+					  bounds, steps) ||
+				 unite(patched, &rest, direction, most_runs, bounds, steps);
 	sp_vector_free(&at_hand);
 	sp_vector_free(&rest);
 	return within;
@@ -356,7 +375,7 @@ patched_runs(const SpRelation *closure, SpReader *reader, uint32_t node,
 	(void) reader;
 	if (!is_at_hand(patched, node, direction))
 		return false;
-	add_runs_of(patched, node, direction, runs);
+	(void) add_runs_of(patched, node, direction, runs);
 	return true;
 }
 
@@ -366,10 +385,11 @@ patched_row(const SpRelation *closure, SpReader *reader, uint32_t node,
 {
 	bool was_set = sp_bit_test(set, node);
 	SpVector bounds = {0};
+	uint64_t steps = 0;
 
 	(void) reader;
 	(void) sp_patched_reach(sp_patched_of_closure(closure), &node, 1,
-							direction, UINT64_MAX, &bounds);
+							direction, UINT64_MAX, &bounds, &steps);
 	for (size_t i = 0; i < bounds.count; i += 2)
 		sp_bit_set_range(set, bounds.items[i], bounds.items[i + 1] - 1);
 	if (!was_set)

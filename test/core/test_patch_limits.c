@@ -7,6 +7,7 @@
 #include "patch_checks.h"
 #include "stored.h"
 #include "value/by_key.h"
+#include "value/element_rows.h"
 
 #define VERTICES 20000
 
@@ -232,6 +233,109 @@ a_costly_change_calls_for_a_build(void **state)
 	assert_int_equal(test_memory_used, 0);
 }
 
+/* The reads of the top patch, and of the base, that a write takes. */
+static uint64_t
+reads_of_write(TestStack *stack, SpChanges *changes, bool *made)
+{
+	Counted counted = {0};
+	SpBuffer out = {0};
+	SpPatched patched;
+
+	sp_patched_open(&patched, &stack->base);
+	if (stack->count > 0)
+	{
+		counted = (Counted){stack->patches[0], stack->bytes[0]};
+		sp_reader_init(&counted.patch.reader, NULL,
+					   stack->patches[0].reader.size, counting_fetch);
+		assert_true(sp_patched_push(&patched, &counted.patch));
+	}
+	test_count_reads(&stack->base.reader);
+	*made = sp_patch_make(&out, &patched, changes, NULL);
+	test_stop_counting(&stack->base.reader);
+	sp_buffer_free(&out);
+	sp_changes_free(changes);
+	return counted.reads + test_reads;
+}
+
+static void
+start_chain(TestStack *stack, TestGraph *graph, uint32_t length,
+			SpOptions options)
+{
+	SpRows rows;
+
+	*graph = (TestGraph){0};
+	for (uint32_t v = 1; v < length; v++)
+		test_graph_add(graph, v - 1, v);
+	test_rows(&rows, graph, SP_KEY_INTEGER);
+	test_stack_build(stack, &rows, options);
+}
+
+static void
+many_parents_of_one_child_go_in_linear_time(void **state)
+{
+	SpChanges changes;
+	TestGraph graph;
+	TestStack stack;
+	bool made;
+
+	(void) state;
+	start_chain(&stack, &graph, 10, (SpOptions){0});
+	sp_changes_init(&changes, SP_KEY_INTEGER);
+	for (uint32_t v = 100; v < 3100; v++)
+		test_change(&changes, &graph, v, 9, 1);
+	test_stack_write(&stack, &changes);
+	assert_int_equal(stack.count, 1);
+	for (uint32_t v = 90; v < 3110; v++)
+		assert_int_equal(
+			sp_row_count(&stack.patched.poset,
+						 sp_poset_find_number(&stack.patched.poset, v),
+						 sp_poset_find_number(&stack.patched.poset, 9)),
+			v >= 100 && v < 3100);
+	for (uint32_t v = 100; v < 3100; v++)
+		test_change(&changes, &graph, v, 9, -1);
+	assert_in_range(reads_of_write(&stack, &changes, &made), 3000, 3000 * 300);
+	assert_true(made);
+	test_stack_free(&stack);
+	test_graph_free(&graph);
+}
+
+/* Each step changes little, but has much to read. */
+static void
+reading_counts_toward_a_build(void **state)
+{
+	SpChanges changes;
+	TestGraph graph;
+	TestStack stack;
+	bool made;
+
+	(void) state;
+	sp_changes_init(&changes, SP_KEY_INTEGER);
+
+	/* A leaf at the end of a chain walks up all of it. */
+	start_chain(&stack, &graph, VERTICES,
+				(SpOptions){.index = SP_INDEX_REDUCTION});
+	for (uint32_t v = 0; v < 500; v++)
+		test_change(&changes, &graph, VERTICES - 1, VERTICES + v, 1);
+	assert_in_range(reads_of_write(&stack, &changes, &made), 1,
+					VERTICES * 200);
+	assert_false(made);
+	test_stack_free(&stack);
+	test_graph_free(&graph);
+
+	/* A root that only its children keep looks past all that have gone. */
+	start_chain(&stack, &graph, VERTICES, (SpOptions){0});
+	for (uint32_t v = 1; v <= 1000; v++)
+		test_change(&changes, &graph, VERTICES, VERTICES + v, 1);
+	test_stack_write(&stack, &changes);
+	assert_int_equal(stack.count, 1);
+	for (uint32_t v = 1; v <= 1000; v++)
+		test_change(&changes, &graph, VERTICES, VERTICES + v, -1);
+	assert_in_range(reads_of_write(&stack, &changes, &made), 1, VERTICES * 50);
+	assert_false(made);
+	test_stack_free(&stack);
+	test_graph_free(&graph);
+}
+
 static void
 a_patch_fits_only_where_it_was_made(void **state)
 {
@@ -324,6 +428,59 @@ keys_of_another_type_are_refused(void **state)
 	twin_free(&twin);
 }
 
+static void
+write_or_fold(void *argument)
+{
+	Twin *twin = argument;
+
+	test_stack_write(&twin->stack, &twin->changes);
+}
+
+/* Input may name such a count, and listing its rows would take 32 GB. */
+static void
+a_row_with_more_copies_than_fit_is_refused(void **state)
+{
+	Twin twin;
+
+	(void) state;
+	twin_start(&twin, test_chain(5, 0), SP_KEY_INTEGER, (SpOptions){0}, 0);
+	test_change(&twin.changes, &twin.rows, 1, 7, SP_MAX_ROWS);
+	assert_false(test_try(write_or_fold, &twin));
+	assert_string_equal(test_error.sqlstate, "54000");
+	twin_free(&twin);
+}
+
+static void
+count_copies(void *argument)
+{
+	SpPoset *poset = argument;
+
+	assert_int_equal(
+		sp_row_count(poset, SP_NONE, sp_poset_find_number(poset, 1)), 40000);
+}
+
+static void
+a_count_that_damage_made_huge_is_not_believed(void **state)
+{
+	SpChanges changes;
+	TestGraph graph;
+	TestStack stack;
+	SpEntry entry;
+
+	(void) state;
+	start_chain(&stack, &graph, 10, (SpOptions){0});
+	sp_changes_init(&changes, SP_KEY_INTEGER);
+	test_change(&changes, &graph, SP_NONE, 1, 40000);
+	test_stack_write(&stack, &changes);
+	assert_true(test_try(count_copies, &stack.patched.poset));
+	sp_layer_entry(&stack.patches[0], 0, &entry);
+	stack.bytes[0][entry.parts[SP_PART_ROWS + SP_UP].end - 1] = 0x7f;
+	assert_false(test_try(count_copies, &stack.patched.poset));
+	assert_string_equal(test_error.sqlstate, "XX001");
+	test_stack_free(&stack);
+	test_graph_free(&graph);
+}
+
 /* One row, which puts all of the tree under a new key. */
 static void
 a_long_step_can_be_canceled(void **state)
@@ -355,6 +512,10 @@ main(void)
 		cmocka_unit_test(a_patch_grows_with_the_rows_not_the_pairs),
 		cmocka_unit_test(a_removal_does_not_list_the_siblings),
 		cmocka_unit_test(a_costly_change_calls_for_a_build),
+		cmocka_unit_test(many_parents_of_one_child_go_in_linear_time),
+		cmocka_unit_test(reading_counts_toward_a_build),
+		cmocka_unit_test(a_row_with_more_copies_than_fit_is_refused),
+		cmocka_unit_test(a_count_that_damage_made_huge_is_not_believed),
 		cmocka_unit_test(a_patch_fits_only_where_it_was_made),
 		cmocka_unit_test(a_cycle_gets_the_error_of_a_build),
 		cmocka_unit_test(keys_of_another_type_are_refused),
