@@ -86,6 +86,8 @@ static uint32_t
 choose_least(SpPoset *poset, SpVector *choices, SpVector *chain)
 {
 	sp_poll(chain->count);
+	if (choices->count == 0)
+		sp_raise_damaged("No chain of covers joins two related nodes.");
 	sp_nodes_sort_by_key(poset, choices->items, choices->count);
 	sp_vector_add(chain, choices->items[0]);
 	choices->count = 0;
