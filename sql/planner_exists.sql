@@ -70,6 +70,8 @@ FROM (VALUES
     ('a column, filtered', $$EXISTS (SELECT FROM access, stored s WHERE s.id > 1 AND TEST(p; root; doc.unit))$$),
     ('a column, joined', $$EXISTS (SELECT FROM access, stored s WHERE s.id = level AND TEST(p; root; doc.unit))$$),
     ('a column, by JOIN', $$EXISTS (SELECT FROM access JOIN stored s ON s.id = level WHERE TEST(p; root; doc.unit))$$),
+    ('a column, beside an outer join', $$EXISTS (SELECT FROM stored s, access LEFT JOIN edge ON child = root
+        WHERE coalesce(parent, 0) < 10 AND who = 'ann' AND TEST(p; root; doc.unit))$$),
     ('under NOT', $$NOT EXISTS (SELECT FROM access WHERE TEST(succposet_of('tree'); root; doc.unit))$$),
     ('tied twice', $$EXISTS (SELECT FROM access WHERE level = doc.id % 3 AND TEST(succposet_of('tree'); root; doc.unit))$$),
     ('tied in FROM', $$EXISTS (SELECT FROM (SELECT root + doc.id % 2 AS root FROM access) a

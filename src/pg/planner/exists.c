@@ -5,8 +5,7 @@
  * a test ties it to the outer row, its starts are collected once:
  *
  *	EXISTS (SELECT FROM grants WHERE ... AND p @< ARRAY[unit, doc.unit])
- *	succposet_any_precedes(p, ARRAY(SELECT unit FROM grants WHERE ...),
- *doc.unit)
+ *	succposet_any_precedes(p, ARRAY(SELECT unit FROM grants ...), doc.unit)
  *
  * An index can serve the second.  It may be NULL where the first is false, so
  * this is done only beneath the ANDs and ORs of a condition.  If the value is
@@ -166,6 +165,7 @@ read_exists(Query *query, Exists *exists)
 		return false;
 	query = exists->query = copyObject(query);
 	query->targetList = query->sortClause = query->distinctClause = NIL;
+	query->windowClause = NIL;
 	query->hasDistinctOn = false;
 	query->limitCount = query->jointree->quals = NULL;
 	query->limitOption = LIMIT_OPTION_COUNT;
@@ -256,6 +256,10 @@ split_tables(SubLink *link, const Exists *exists, ParamListInfo parameters)
 		return false;
 	query = select_from(exists, tables[true], lappend(conditions[true], test));
 	query->hasSubLinks = true;
+
+	/* Its joins have gone, and the server would miss an outer one. */
+	foreach(cell, query->rtable)
+		lfirst_node(RangeTblEntry, cell)->jointype = JOIN_INNER;
 	link->subselect = (Node *) query;
 	return true;
 }
