@@ -84,6 +84,8 @@ SELECT k, run('SELECT id, title FROM issue WHERE TEST ORDER BY id DESC LIMIT 20'
 FROM unnest('{1, 2, 100, 78}'::int[]) AS k;
 -- With a volatile condition no walk is tried, lest a row be tested twice.
 SELECT run('SELECT id FROM issue WHERE TEST AND random() < 2 ORDER BY id DESC LIMIT 20', 100, given_up => true);
+SELECT run('SELECT id FROM issue WHERE TEST AND (SELECT (SELECT random() < id + 1)) ORDER BY id DESC LIMIT 20', 100,
+	given_up => true);
 SELECT query, k, run(query, k)
 FROM (VALUES
 	('SELECT id FROM issue WHERE TEST ORDER BY id LIMIT 5 OFFSET (SELECT 7)'),
@@ -147,6 +149,35 @@ SET LOCAL parallel_leader_participation = off;
 EXECUTE total;
 SELECT count(*) FROM issue WHERE team IN (SELECT under(400));
 ROLLBACK;
+
+-- A LIMIT that only the leader can compute stays out of the workers.
+CREATE TEMP TABLE page_size AS SELECT 3 AS n;
+CREATE FUNCTION page_size() RETURNS int STABLE PARALLEL RESTRICTED LANGUAGE plpgsql
+AS 'BEGIN RETURN n FROM page_size; END';
+BEGIN;
+SET LOCAL max_parallel_workers_per_gather = 2;
+SET LOCAL parallel_leader_participation = off;
+SET LOCAL parallel_setup_cost = 0;
+SET LOCAL parallel_tuple_cost = 0;
+SET LOCAL min_parallel_table_scan_size = 0;
+SET LOCAL min_parallel_index_scan_size = 0;
+SET LOCAL enable_hashjoin = off;
+SET LOCAL enable_nestloop = off;
+SET LOCAL cpu_operator_cost = 0.1;
+ALTER TABLE issue SET (parallel_workers = 0);
+SELECT id FROM parted_0 AS other JOIN issue USING (id)
+WHERE (TABLE stored) @< ARRAY[(SELECT 400), issue.team] AND md5(other.title || issue.title) <> ''
+ORDER BY id LIMIT page_size();
+ROLLBACK;
+
+-- A function that only has a test's name is not taken for that test.
+CREATE FUNCTION succposet_precedes(succposet, int, int) RETURNS boolean IMMUTABLE LANGUAGE plpgsql
+AS 'BEGIN RETURN false; END';
+BEGIN;
+SET LOCAL enable_indexscan = off;
+SELECT count(title) FROM issue, stored WHERE p @< ARRAY[400, team] AND choice.succposet_precedes(p, 400, team);
+ROLLBACK;
+DROP FUNCTION choice.succposet_precedes;
 
 -- WHERE CURRENT OF finds the row of each way, and a cursor goes back.
 CREATE FUNCTION follow(tail text, start int) RETURNS boolean LANGUAGE plpgsql AS $$

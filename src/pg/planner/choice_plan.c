@@ -7,9 +7,11 @@
 #include "access/sysattr.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
+#include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
 #include "optimizer/tlist.h"
 
 #include "pg/planner/runs.h"
@@ -40,6 +42,29 @@ clauses_of(const Path *path)
 	return list_concat_copy(
 		path->parent->baserestrictinfo,
 		path->param_info != NULL ? path->param_info->ppi_clauses : NIL);
+}
+
+/*
+ * The server's own check does not look into a subquery that it has planned.
+ * Those within one are not listed apart, so any of the statement's counts.
+ */
+static bool
+may_be_volatile(const PlannerInfo *root, List *clauses)
+{
+	ListCell *cell;
+
+	if (contain_volatile_functions((Node *) clauses))
+		return true;
+	if (!contain_subplans((Node *) extract_actual_clauses(clauses, false)))
+		return false;
+	foreach(cell, root->glob->subroots)
+	{
+		const PlannerInfo *inner = lfirst(cell);
+
+		if (inner != NULL && contain_volatile_functions((Node *) inner->parse))
+			return true;
+	}
+	return false;
 }
 
 static double
@@ -87,7 +112,7 @@ succposet_make_choice(const Offer *offer, Path *const *ways,
 		is_disabled(ways[WAY_TESTING]) && !is_disabled(ways[WAY_LISTING]);
 	choice->may_walk = ways[WAY_WALKING] != NULL;
 	choice->is_volatile =
-		contain_volatile_functions((Node *) clauses_of(ways[WAY_LISTING]));
+		may_be_volatile(offer->root, clauses_of(ways[WAY_LISTING]));
 	choice->is_bounded = choice->may_walk && goal->is_bounded;
 
 	for (int way = 0; way < WAYS && ways[way] != NULL; way++)
@@ -137,6 +162,9 @@ succposet_make_choice(const Offer *offer, Path *const *ways,
 	path->path.pathtarget = offer->table->reltarget;
 	path->path.param_info = parameters;
 	path->path.pathkeys = goal->order;
+	if (choice->may_walk && path->path.parallel_safe)
+		path->path.parallel_safe =
+			is_parallel_safe(offer->root, (Node *) goal->wanted);
 	path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
 	path->custom_private = list_make3(makeInteger((int) scanned),
 									  choice->may_walk ? goal->wanted : NIL,

@@ -3,7 +3,9 @@
  */
 #include "pg/planner/planner.h"
 
+#include "access/htup_details.h"
 #include "access/transam.h"
+#include "catalog/pg_language_d.h"
 #include "catalog/pg_proc.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
@@ -13,6 +15,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+/* Anyone may give a function such a name, but only a superuser one in C. */
 TestKind
 succposet_test_kind(Oid function)
 {
@@ -22,15 +25,21 @@ succposet_test_kind(Oid function)
 		[TEST_HAS_PATH] = "succposet_has_path",
 		[TEST_ANY_PRECEDES] = "succposet_any_precedes",
 		[TEST_PRECEDES_ANY] = "succposet_precedes_any"};
-	const char *name = get_func_name(function);
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	TestKind found = TEST_OTHER;
+	Form_pg_proc entry;
 
-	for (size_t kind = TEST_CHAIN; name != NULL && kind < lengthof(names);
-		 kind++)
+	if (!HeapTupleIsValid(tuple))
+		return TEST_OTHER;
+	entry = (Form_pg_proc) GETSTRUCT(tuple);
+	for (size_t kind = TEST_CHAIN; kind < lengthof(names); kind++)
 	{
-		if (strcmp(name, names[kind]) == 0)
-			return (TestKind) kind;
+		if (entry->prolang == ClanguageId &&
+			strcmp(NameStr(entry->proname), names[kind]) == 0)
+			found = (TestKind) kind;
 	}
-	return TEST_OTHER;
+	ReleaseSysCache(tuple);
+	return found;
 }
 
 bool
