@@ -59,6 +59,35 @@ is($watcher->query_safe($progress), '', 'and leaves no row');
 $builder->quit;
 $watcher->quit;
 
+# A worker's error reaches the leader as an interrupt, here while that builds.
+$node->safe_psql(
+	'postgres', q{
+	CREATE FUNCTION fail_or_build(leader integer, code text, p succposet) RETURNS boolean
+	LANGUAGE plpgsql PARALLEL SAFE AS $$
+	BEGIN
+		WHILE pg_backend_pid() = leader LOOP
+			p := succposet_recode(p, '');
+		END LOOP;
+		WHILE NOT EXISTS (SELECT FROM succposet_progress() WHERE stage = 'finding bicliques') LOOP
+			PERFORM pg_sleep(0.002), pg_stat_clear_snapshot();
+		END LOOP;
+		RAISE 'the worker failed' USING ERRCODE = code;
+	END $$;
+	CREATE TABLE searched AS SELECT succposet_agg(parent, child, 'index=reduction') AS p FROM tangle});
+for my $code (qw(53200 54000))
+{
+	my (undef, undef, $err) = $node->psql(
+		'postgres', qq{
+		SET max_parallel_workers_per_gather = 1;
+		SET min_parallel_table_scan_size = 0;
+		SET parallel_setup_cost = 0;
+		SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s';
+		SELECT pg_backend_pid() AS leader \\gset
+		SELECT count(*) FROM tangle WHERE fail_or_build(:leader + 0 * parent, '$code', (TABLE searched))});
+
+	like($err, qr/\A[^\n]*ERROR:  the worker failed/, "a build does not take a worker's $code for its own");
+}
+
 my $limit = "SET succposet.build_memory_limit = '8MB';";
 my $by_search = qr/WARNING:  succposet value is stored without its closure/;
 

@@ -30,6 +30,9 @@ static const char unpacking_name[] = "succposet unpacking";
 /* The build has run into its limit. */
 static bool over_limit;
 
+/* An interrupt is being served, or has raised the error in hand. */
+static bool is_interrupted;
+
 static bool
 is_building(void)
 {
@@ -173,7 +176,11 @@ sp_free(void *pointer)
 void
 sp_check_interrupts(void)
 {
+	if (!INTERRUPTS_PENDING_CONDITION())
+		return;
+	is_interrupted = true;
 	CHECK_FOR_INTERRUPTS();
+	is_interrupted = false;
 }
 
 /* Other work uses parts of the builder too, and has no end to report. */
@@ -184,7 +191,11 @@ sp_progress(SpStage stage, uint64_t done, uint64_t total)
 		succposet_show_progress(stage, done, total);
 }
 
-/* This needs no subtransaction, since the core holds nothing but memory. */
+/*
+ * This needs no subtransaction, since the core holds nothing but memory.  An
+ * interrupt's error is not the core's, whatever its code: that is how the
+ * error of a parallel worker reaches its leader.
+ */
 bool
 sp_attempt(void (*body)(void *), void *argument)
 {
@@ -196,6 +207,7 @@ sp_attempt(void (*body)(void *), void *argument)
 	uint32 cancel_holdoff = QueryCancelHoldoffCount;
 	volatile bool finished = false;
 
+	is_interrupted = false;
 	PG_TRY();
 	{
 		MemoryContextSwitchTo(work);
@@ -204,8 +216,8 @@ sp_attempt(void (*body)(void *), void *argument)
 	}
 	PG_CATCH();
 	{
-		if (geterrcode() != ERRCODE_OUT_OF_MEMORY &&
-			geterrcode() != ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+		if (is_interrupted || (geterrcode() != ERRCODE_OUT_OF_MEMORY &&
+							   geterrcode() != ERRCODE_PROGRAM_LIMIT_EXCEEDED))
 			PG_RE_THROW();
 		MemoryContextSwitchTo(outer);
 		FlushErrorState();
