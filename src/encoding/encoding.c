@@ -10,11 +10,11 @@
 /* No other encoding's fields are smaller than the matrix of so few nodes. */
 #define MATRIX_NODES 12
 
-/* A graph is dense if one pair of nodes in so many is an edge. */
+/* A graph of many covers is dense if one pair of nodes in so many is one. */
 #define DENSE_PAIRS_PER_EDGE 512
 
 /* With fewer nodes, it costs less to try each encoding than to estimate. */
-#define ESTIMATED_LEAST_NODES 2048
+#define ESTIMATED_LEAST_NODES 512
 
 /* Graphs that are nearly forests take well under this with intervals. */
 #define USUAL_BYTES_PER_NODE 16
@@ -144,7 +144,8 @@ line_up(Contest *contest)
 		intervals->first_budget = nodes * USUAL_BYTES_PER_NODE;
 
 	/* A dense graph has a closure that is quick to form and hard to guess. */
-	if (dag->edges < nodes * (nodes - 1) / DENSE_PAIRS_PER_EDGE)
+	if (sp_has_few_covers(dag) ||
+		dag->edges < nodes * (nodes - 1) / DENSE_PAIRS_PER_EDGE)
 		*biclique = (Entrant){sp_biclique_least_bytes(dag), true, OUT};
 }
 

@@ -234,7 +234,8 @@ rows_bytes(const SpDag *dag)
 
 /*
  * The Key Lemma and the choice of bicliques have saved up to a third of that
- * in sparse graphs, and up to two thirds in dense ones.
+ * in sparse graphs, half in those too small for bands, and two thirds in dense
+ * ones.
  */
 uint64_t
 sp_biclique_estimate(const SpDag *dag)
@@ -243,7 +244,7 @@ sp_biclique_estimate(const SpDag *dag)
 	uint64_t bytes;
 
 	if (!sp_biclique_is_sparse(dag, sp_biclique_parameters(dag->nodes)))
-		return rows_bytes(dag) * 3 / 10;
+		return rows_bytes(dag) * (sp_has_few_covers(dag) ? 5 : 3) / 10;
 	sp_local_dag_build(&local, dag);
 	bytes = rows_bytes(&local.dag);
 	sp_local_dag_free(&local);

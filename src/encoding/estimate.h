@@ -18,4 +18,10 @@ extern uint64_t sp_biclique_estimate(const SpDag *dag);
 /* The most memory that either takes. */
 extern uint64_t sp_estimate_memory(const SpDag *dag);
 
+SP_INLINE bool
+sp_has_few_covers(const SpDag *dag)
+{
+	return dag->edges / dag->nodes < 8;
+}
+
 #endif

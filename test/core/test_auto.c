@@ -77,8 +77,9 @@ shape(uint32_t which, uint32_t n, uint64_t seed)
 		case 7:
 			return comb(n, seed);
 		default:
-			return seed % 2 ? test_woven(2100, 8 << seed % 5, seed)
-							: test_dimensional(2100, 2 + seed / 2 % 5, seed);
+			n = sp_min(n, 2100);
+			return seed % 2 ? test_woven(n, 8 << seed % 5, seed)
+							: test_dimensional(n, 2 + seed / 2 % 5, seed);
 	}
 }
 
@@ -86,11 +87,11 @@ static void
 it_comes_within_a_quarter_of_the_smallest(void **state)
 {
 	const char *soak = getenv("SUCCPOSET_SOAK");
-	uint32_t graphs = SHAPES + (soak ? strtoul(soak, NULL, 10) : 0);
+	uint32_t graphs = 3 * SHAPES + (soak ? strtoul(soak, NULL, 10) : 0);
 
 	for (uint32_t seed = 0; seed < graphs; seed++)
 	{
-		uint32_t n = seed < SHAPES ? 2100 : 2100 + seed * 7919 % 14000;
+		uint32_t n = 512 + seed * 7919 % (seed < 3 * SHAPES ? 1800 : 16000);
 		TestGraph graph = shape(seed, n, seed);
 		SpOrder order;
 		SpRows rows;
@@ -134,6 +135,9 @@ only_the_winner_is_written(void **state)
 		uint32_t stage;
 	} cases[] = {
 		{test_grid(90, 1), SP_ENCODING_CHAINS, STAGE(CHAIN_COVER)},
+		{test_grid(37, 1), SP_ENCODING_CHAINS, STAGE(CHAIN_COVER)},
+		{test_narrow(1400, 64, 1), SP_ENCODING_CHAINS, STAGE(CHAIN_COVER)},
+		{test_lineage(120, 2), SP_ENCODING_BICLIQUE, STAGE(CLOSURE)},
 		{test_lineage(500, 2), SP_ENCODING_BICLIQUE, STAGE(CLOSURE)},
 		{test_tree(9000, 0.3, 3), SP_ENCODING_INTERVALS, STAGE(RUNS)}};
 
