@@ -121,6 +121,14 @@ SELECT k, ARRAY(SELECT id FROM issue, stored WHERE p @< ARRAY[k, team] ORDER BY 
 	IS NOT DISTINCT FROM (SELECT max(title) FROM issue WHERE team IN (SELECT under(k)))
 FROM start;
 
+-- The ways share a hashed subquery.  When its parameter changes, the first way taken
+-- has no row to look up in it, and must not keep its old table for that.
+SELECT n, ARRAY(SELECT (SELECT count(title) FROM issue
+			WHERE (TABLE stored) @< ARRAY[k, team] AND author NOT IN (SELECT generate_series(0, n)))
+		FROM (VALUES (0), (1), (400)) AS s (k)),
+	(SELECT count(*) FROM issue WHERE team IN (SELECT under(400)) AND author > n)
+FROM (VALUES (0), (2000)) AS v (n);
+
 -- Partitions choose one by one.
 CREATE TABLE parted (LIKE issue INCLUDING INDEXES) PARTITION BY HASH (id);
 CREATE TABLE parted_0 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 0);

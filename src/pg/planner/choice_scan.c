@@ -17,6 +17,7 @@
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
+#include "pg/planner/choice_child.h"
 #include "pg/planner/choice_count.h"
 
 /* A walk that has found this many rows in time has proved itself. */
@@ -53,6 +54,7 @@ struct ChoiceState
 	PlanState *children[WAYS];
 	bool is_stale[WAYS]; /* must it be restarted before it is run? */
 	PlanState *chosen;   /* NULL until the first row is asked for */
+	PlanState *last_taken;
 	double wanted;
 	TupleTableSlot *own_slot;
 	bool passes_through;      /* the chosen child's rows need no copying */
@@ -143,14 +145,6 @@ pass_turnstile(ExprState *expression, ExprContext *context, bool *is_null)
 	return ExecEvalExpr(turnstile->conditions, context, is_null);
 }
 
-/* A condition that names no column puts a Result over a scan. */
-static ScanState *
-scan_in(PlanState *child)
-{
-	return (ScanState *) (IsA(child, ResultState) ? outerPlanState(child)
-												  : child);
-}
-
 /* Where in the table the row is that a child has just given. */
 static ItemPointerData
 place_of(const ChoiceState *state, PlanState *child, TupleTableSlot *row)
@@ -172,6 +166,9 @@ take_way(ChoiceState *state, Way way)
 {
 	PlanState *child = state->children[way];
 
+	if (state->last_taken != NULL && state->last_taken != child)
+		keep_changes(state->last_taken);
+	state->last_taken = child;
 	if (state->choice.is_bounded)
 		ExecSetTupleBound(
 			state->wanted < PG_INT32_MAX ? (int64) state->wanted : -1, child);
