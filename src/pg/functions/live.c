@@ -16,8 +16,10 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
+#include "pg/runtime/live/ledger.h"
 #include "pg/runtime/live/running.h"
 
 /* What a call of succposet_of() keeps in fn_extra. */
@@ -118,6 +120,35 @@ succposet_live_send(PG_FUNCTION_ARGS)
 	PG_RETURN_BYTEA_P(pq_endtypsend(&message));
 }
 
+/*
+ * A name may be stored, and nothing then ties it to its group's type.  The
+ * bytes of a row mean something else once its type is altered, or, if that has
+ * no name, in another session.
+ */
+static bool
+has_lasting_bytes(Oid type)
+{
+	while (OidIsValid(type))
+	{
+		type = getBaseType(type);
+		switch (get_typtype(type))
+		{
+			case TYPTYPE_COMPOSITE:
+			case TYPTYPE_PSEUDO:
+				return false;
+			case TYPTYPE_RANGE:
+				type = get_range_subtype(type);
+				break;
+			case TYPTYPE_MULTIRANGE:
+				type = get_multirange_range(type);
+				break;
+			default:
+				type = get_element_type(type);
+		}
+	}
+	return true;
+}
+
 static pg_noinline Naming *
 prepare_naming(FunctionCallInfo fcinfo, Oid table)
 {
@@ -135,6 +166,10 @@ prepare_naming(FunctionCallInfo fcinfo, Oid table)
 
 		group->type = getBaseType(get_fn_expr_argtype(fcinfo->flinfo, 1));
 		get_typlenbyval(group->type, &group->length, &group->by_value);
+		if (!has_lasting_bytes(group->type))
+			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+					errmsg("a value of type %s cannot name a group",
+						   format_type_be(group->type)));
 	}
 	naming->checked = table;
 	fcinfo->flinfo->fn_extra = naming;
@@ -176,6 +211,33 @@ provide_site(FmgrInfo *call)
 	return site;
 }
 
+/*
+ * PL/pgSQL converts the result of RETURN, INTO or a variable's default after
+ * the expression's snapshot is gone, under that of the function's caller. That
+ * is right for a stable function and stale for a volatile one, and a cast is
+ * not told which it serves.
+ */
+static void
+refuse_stale_conversion(const FmgrInfo *call, const LiveName *name)
+{
+	const FuncExpr *cast = (const FuncExpr *) call->fn_expr;
+	const Node *source;
+
+	if (cast == NULL || !IsA(cast, FuncExpr))
+		return;
+	source = strip_implicit_coercions(linitial(cast->args));
+	if (IsA(source, CaseTestExpr) &&
+		succposet_ledger_is_ahead(name->table, GetActiveSnapshot()->curcid))
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg("cannot convert live hierarchy \"%s\" implicitly here",
+				   get_rel_name(name->table)),
+			errdetail(
+				"The conversion would miss what was written since the calling statement began."),
+			errhint(
+				"Add ::succposet to the expression, or use the type succposet_live."));
+}
+
 static pg_noinline Datum
 read_order(FmgrInfo *call, const LiveName *name)
 {
@@ -187,6 +249,8 @@ read_order(FmgrInfo *call, const LiveName *name)
 		return site->datum;
 	query = succposet_query_of_call(call);
 	view = succposet_live_read(name, query);
+	if (query == 0)
+		refuse_stale_conversion(call, name);
 
 	/* The last result may be in use for as long as the caller's memory. */
 	site->has_one_snapshot = false;

@@ -45,6 +45,7 @@ step newer2      { SELECT succposet_of('newer')::succposet; }
 step commit2     { COMMIT; }
 
 session three
+setup { SET client_min_messages = warning; }
 step add3     { INSERT INTO edge VALUES (1, 1, 6); }
 step many3    { INSERT INTO edge SELECT 1, 200, max + n FROM (SELECT max(b) + 1000 AS max FROM edge) m, generate_series(1, 100) n; }
 step fewer3   { DELETE FROM edge WHERE b = 400; }

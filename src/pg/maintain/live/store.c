@@ -22,6 +22,9 @@
 #include "pg/runtime/build.h"
 #include "pg/runtime/live/ledger.h"
 
+/* Another module's step of the commit may come after ours. */
+static bool is_too_late;
+
 static MemoryContext
 begin_work(void)
 {
@@ -59,6 +62,12 @@ sp_live_record(const SpLive *live, SpLiveRow row, int count)
 	SpOptions options = live->options;
 	LiveLog *log;
 
+	if (is_too_late)
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg(
+				"cannot write to the source of live hierarchy \"%s\" this late in a commit",
+				get_rel_name(live->table)));
 	check_key(live->keys, row.parent);
 	check_key(live->keys, row.child);
 	options.keep_edges = true;
@@ -178,7 +187,9 @@ store_ledger(void)
 static void
 at_transaction_event(XactEvent event, void *argument)
 {
-	if (event != XACT_EVENT_PRE_COMMIT && event != XACT_EVENT_PRE_PREPARE)
+	is_too_late =
+		event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE;
+	if (!is_too_late)
 		sp_live_forget_checks();
 	else if (succposet_ledger_logs() != NIL)
 		store_ledger();

@@ -220,6 +220,22 @@ succposet_log_span(const LiveLog *log, CommandId command)
 	return span;
 }
 
+bool
+succposet_ledger_is_ahead(Oid table, CommandId command)
+{
+	ListCell *cell;
+
+	foreach(cell, logs)
+	{
+		const LiveLog *log = lfirst(cell);
+
+		if (log->group.table == table && log->count > 0 &&
+			log->records[log->count - 1].latest >= command)
+			return true;
+	}
+	return false;
+}
+
 void
 succposet_log_changes(const LiveLog *log, const LiveSpan *span, uint32 first,
 					  SpChanges *changes)
@@ -278,7 +294,13 @@ succposet_ledger_pin_snapshot(void)
 		TransactionIdPrecedesOrEquals(pinned->xmin, snapshot->xmin))
 		return;
 	unpin_snapshot();
-	pinned = RegisterSnapshotOnOwner(snapshot, TopTransactionResourceOwner);
+
+	/* The server advances the active one's command id if nobody else has it.
+	 */
+	PushCopiedSnapshot(snapshot);
+	pinned = RegisterSnapshotOnOwner(GetActiveSnapshot(),
+									 TopTransactionResourceOwner);
+	PopActiveSnapshot();
 }
 
 /* It is followed by the group's key, the records, and their keys' bytes. */

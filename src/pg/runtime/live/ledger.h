@@ -91,6 +91,9 @@ succposet_span_is_empty(const LiveSpan *span)
 	return span->start == span->end && !span->has_late;
 }
 
+/* Has a hierarchy any record that a command does not see? */
+extern bool succposet_ledger_is_ahead(Oid table, CommandId command);
+
 /* Adds the span's records from position "first" on to "changes". */
 extern void succposet_log_changes(const LiveLog *log, const LiveSpan *span,
 								  uint32 first, SpChanges *changes);
