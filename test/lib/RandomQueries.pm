@@ -180,6 +180,18 @@ my %shapes = (
 		"SELECT a.id, b.id, c.id FROM $first " . pick('', 'LEFT ') . 'JOIN b ON b.id < 40 AND '
 		  . link_test() . pick(' ', ' LEFT ') . 'JOIN a c ON ' . either_way('b.j', 'c.k');
 	},
+	'outer joins with placeholders' => sub {
+		my $rows = sub { "(SELECT id, j, n, tenant, tags, " . pick('k', 'coalesce(k, j) AS k') . ", 7 AS mark FROM $_[0])" };
+		my ($bs, $cs) = ($rows->('b WHERE id < 40') . ' b', $rows->('a') . ' c');
+		my ($upper, $lower) = (on_both() . pick('', '', ' AND now() IS NULL'), pick('b.n = c.n', 'b.j = c.k'));
+
+		"SELECT a.id, b.id, b.k, b.mark, c.id, c.mark FROM $first " . pick(
+			"LEFT JOIN $bs ON $upper LEFT JOIN $cs ON " . pick($lower, either_way('b.k', 'c.k')),
+			"LEFT JOIN ($bs LEFT JOIN $cs ON $lower) ON $upper",
+			"RIGHT JOIN ($bs LEFT JOIN $cs ON $lower) ON $upper",
+			"LEFT JOIN $bs ON a.n = b.n LEFT JOIN $cs ON " . either_way('b.k', 'c.k'))
+		  . pick('', '', ' WHERE c.mark IS NULL', ' WHERE c.id IS NULL', ' WHERE now() IS NOT NULL');
+	},
 	'a semi-join' => sub {
 		"SELECT a.id FROM $first WHERE EXISTS (SELECT FROM b WHERE " . on_both() . ')';
 	},

@@ -85,6 +85,11 @@ our @shapes = (
 	{ name => 'a page of keys under a policy',
 		policy => [ term => "TEST((SELECT root FROM member WHERE who = 'large'); k)" ],
 		query => 'SELECT max(k) FROM (SELECT k FROM term WHERE k > :middle ORDER BY k LIMIT 10) AS page' },
+	{ name => 'all rows under a policy that is an EXISTS',
+		policy => [ note => 'EXISTS (SELECT FROM access WHERE who = 5 AND TEST(k; term))' ],
+		query => 'SELECT count(*), sum(amount) FROM note',
+		peers => [ 'term = ANY (ARRAY(SELECT descendant FROM access, closure WHERE who = 5 AND ancestor = k))',
+			'term IN (SELECT descendant FROM access, closure WHERE who = 5 AND ancestor = k)' ] },
 	map {
 		+{ name => "a first page under a policy, $_ grant", published => 1,
 			policy => [ note =>
