@@ -298,6 +298,13 @@ SELECT verdict('SELECT g, (SELECT sum(id) FROM item WHERE EXISTS
 
 SELECT verdict('SELECT id FROM item, one WHERE EXISTS (SELECT FROM access WHERE who = (SELECT 2) AND TEST(p; 1; access.k; item.k))');
 
+-- The first child and the loop share a hashed subquery.  When its parameter changes,
+-- the loop has at first no row to look up in it, and must not keep its old hash table.
+SELECT verdict('SELECT m, ARRAY(SELECT (SELECT count(*) FROM item
+		WHERE k NOT BETWEEN 201 AND 203 AND (n * n + id) % 7 NOT IN (SELECT generate_series(0, m)) AND EXISTS
+			(SELECT FROM access, one WHERE who = g AND TEST(p; 1; access.k; item.k)))
+	FROM unnest(ARRAY[10, 2, 1]) AS g) FROM unnest(ARRAY[0, 3]) AS m');
+
 -- A subquery or a work table among the probes is in the plan only once.
 SELECT who, verdict(format('SELECT id FROM item, %s AS s WHERE EXISTS
 	(SELECT FROM access WHERE who = (SELECT %s) AND TEST(p; 1; access.k; item.k))', source, who))

@@ -73,6 +73,19 @@ reaches_few_keys(JoinScan *join)
 }
 
 /*
+ * The first child and the loop share the plan of any subquery in the probes'
+ * conditions, but each hashes its rows apart.  Whichever does so anew clears
+ * the plan's mark of changed parameters, which the other may not have heeded.
+ */
+static void
+turn_to(JoinScan *join, PlanState *child)
+{
+	if (join->last_read != NULL && join->last_read != child)
+		UpdateChangedParamSet(child, child->plan->extParam);
+	join->last_read = child;
+}
+
+/*
  * Counts in the value of the first probe.  The loop then needs a table by key;
  * the first child goes on from that probe.
  */
@@ -83,6 +96,7 @@ first_probe_reaches_few(JoinScan *join)
 
 	succposet_join_drop_table(join);
 	join->values_vary = false;
+	turn_to(join, join->probes);
 	if (!fetch(join, join->probes, 0))
 	{
 		join->phase = PHASE_DONE;
@@ -97,8 +111,8 @@ first_probe_reaches_few(JoinScan *join)
 	return true;
 }
 
-bool
-succposet_join_choose_loop(JoinScan *join)
+static bool
+choose_loop(JoinScan *join)
 {
 	PlanState *loop = join->children[CHILD_LOOP];
 	bool counts_in_probe =
@@ -118,6 +132,15 @@ succposet_join_choose_loop(JoinScan *join)
 	join->probes = join->children[CHILD_PROBE];
 	succposet_join_choose_answer(join);
 	return false;
+}
+
+bool
+succposet_join_choose_loop(JoinScan *join)
+{
+	bool uses_loop = choose_loop(join);
+
+	turn_to(join, join->probes);
+	return uses_loop;
 }
 
 static void

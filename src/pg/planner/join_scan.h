@@ -110,7 +110,8 @@ typedef struct JoinScan
 	bool is_table_read;
 
 	/* The scan. */
-	PlanState *probes; /* the first child, or the loop */
+	PlanState *probes;    /* the first child, or the loop */
+	PlanState *last_read; /* of those two, in any scan */
 	JoinPhase phase;
 	uint32 fed; /* rows given to the loop; it is at the last of them */
 	SpBuffer fed_buffer;
