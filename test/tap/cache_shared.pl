@@ -158,6 +158,28 @@ sql('CREATE DATABASE twin TEMPLATE postgres');
 is($node->safe_psql('twin', "SELECT p @< ARRAY[2, 9] FROM stored; $forms"),
 	"t\npieces", "another database does not find this one's value");
 
+my $foreign = 'SELECT count(*) FROM succposet_shared_cache_entries() WHERE relation IS NULL';
+
+$node->safe_psql('twin', wrong('stored'));
+is(sql("$unpack; $foreign"), "f|t\n1", "a load leaves another database's value alone");
+sql('DROP DATABASE twin');
+is(sql(wrong('other') . "; $foreign"), "0\n0", 'unless that was dropped');
+
+# Versions that are retired between the transactions of one call.
+sql("CREATE TABLE moving AS TABLE other;
+	CREATE PROCEDURE churn(INOUT counts text) LANGUAGE plpgsql AS \$\$
+	BEGIN
+		FOR i IN 1 .. 3 LOOP
+			counts := counts || (${\wrong('moving')});
+			UPDATE moving SET p = (SELECT p FROM other);
+			counts := counts || (${\wrong('moving')});
+			IF i = 2 THEN ROLLBACK; ELSE COMMIT; END IF;
+		END LOOP;
+	END \$\$");
+is( sql("CALL churn(''); ${\wrong('moving')};
+		SELECT count(*) FROM succposet_shared_cache_entries() WHERE relation = 'moving'::regclass"),
+	"000000\n0\n1", 'a procedure that commits and rolls back leaves one version');
+
 # Each connection stays idle on a version of its own, and one keeps a snapshot.
 empty_cache();
 my @pool = map { session() } 1 .. 8;
@@ -285,6 +307,25 @@ is(sql("SELECT count(*) <= 3, coalesce(bool_and(state = 'ready'), true),
 			coalesce(sum(bytes), 0) = (succposet_shared_cache_stats()).bytes
 		FROM succposet_shared_cache_entries()"),
 	't|t|t', 'and left the books in order');
+
+# Segments that the server cuts from its main one.
+$node->append_conf('postgresql.conf', 'min_dynamic_shared_memory = 16MB');
+$node->restart;
+$reader = session();
+
+my $in_main = sub {
+	return $^O eq 'linux' ? (slurp_file("/proc/$reader->{pg_pid}/status") =~ /^RssShmem:\s+(\d+)/m)[0] : 0;
+};
+
+is(ask($reader, wrong('other')) . ask($reader, $forms), '0shared', 'min_dynamic_shared_memory holds a value');
+
+my $resident = $in_main->();
+
+empty_cache();
+cmp_ok($in_main->(), '>', $resident - $size / 2048, 'and keeps its pages when that is retired');
+is(ask($reader, wrong('other')) . ask($reader, $forms), '0shared', 'and holds the next');
+$reader->disconnect;
+$node->append_conf('postgresql.conf', 'min_dynamic_shared_memory = 0');
 
 # A system that gives no shared memory.
 $node->append_conf('postgresql.conf', 'dynamic_shared_memory_type = mmap');

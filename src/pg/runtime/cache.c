@@ -382,6 +382,8 @@ succposet_cache_compressed(const struct varlena *value)
 static void
 at_transaction_event(XactEvent event, void *argument)
 {
+	if (event == XACT_EVENT_PRE_COMMIT)
+		succposet_shared_before_commit();
 	if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE ||
 		event == XACT_EVENT_PARALLEL_PRE_COMMIT)
 		return;

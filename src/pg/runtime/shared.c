@@ -21,7 +21,7 @@
 
 #include "pg/runtime/settings.h"
 #include "pg/runtime/shared_huge.h"
-#include "pg/runtime/shared_memory.h"
+#include "pg/runtime/shared_sweep.h"
 
 /* Mapping a smaller value would cost about as much as reading it. */
 #define LEAST_SHARED_BYTES (256 * 1024)
@@ -79,12 +79,6 @@ static TimestampTz
 used_at(SharedSlot *slot)
 {
 	return (TimestampTz) pg_atomic_read_u64(&slot->used_at);
-}
-
-static bool
-is_recent(TimestampTz time, TimestampTz now)
-{
-	return !TimestampDifferenceExceeds(time, now, SHARED_RECENT_MS);
 }
 
 /* The next five need the lock. */
@@ -264,7 +258,8 @@ make_room(Size bytes, uint64 limit)
 			SharedSlot *slot = &directory->slots[i];
 
 			if (is_idle(slot) && !(lacks_slot && slot->mappers > 0) &&
-				(directory->bytes > cap() || !is_recent(used_at(slot), now)) &&
+				(directory->bytes > cap() ||
+				 !succposet_shared_is_recent(used_at(slot), now)) &&
 				(oldest == NULL || used_at(slot) < used_at(oldest)))
 				oldest = slot;
 		}
@@ -348,19 +343,6 @@ succposet_shared_mark_dead(const SharedValue *value)
 	mark_dead(slot_of(value));
 }
 
-/* Takes the exclusive lock if the slot still holds what its copy does. */
-static bool
-lock_if_same(const SharedSlot *slot, const SharedSlot *copy)
-{
-	lock(LW_EXCLUSIVE);
-	if (slot->state == SLOT_READY && slot->handle == copy->handle &&
-		slot->database == copy->database &&
-		memcmp(&slot->toast, &copy->toast, sizeof(slot->toast)) == 0)
-		return true;
-	unlock();
-	return false;
-}
-
 /* Sets "due" to when a loader should be done, or to 0 if there is none. */
 static SharedValue *
 find(const varatt_external *toast, TimestampTz *due)
@@ -384,7 +366,7 @@ find(const varatt_external *toast, TimestampTz *due)
 		return NULL;
 
 	matches = succposet_toast_matches(toast, &copy.fingerprint);
-	if (!lock_if_same(slot, &copy))
+	if (!succposet_shared_lock_if_same(directory, slot, &copy))
 		return NULL;
 	if (!matches)
 	{
@@ -420,44 +402,28 @@ succposet_shared_find(const varatt_external *toast, bool *is_coming)
 	return value;
 }
 
-/*
- * Finds this database's dead values.  The newcomer cannot have replaced one
- * that was seen alive after it was stored; those are asked after only now and
- * then.
- */
+/* Those that are in use go with their last user. */
 static void
-sweep(const varatt_external *newcomer)
+retire_dead(void)
 {
-	TimestampTz now = GetCurrentTimestamp();
-	TransactionId writer;
-
-	if (!ActiveSnapshotSet() || HistoricSnapshotActive())
-		return;
-	(void) succposet_toast_fate(newcomer, GetActiveSnapshot(), &writer);
 	for (int i = 0; i < succposet_shared_slot_count(); i++)
 	{
 		SharedSlot *slot = &directory->slots[i];
-		SharedSlot copy;
-		ToastFate fate;
 
-		lock(LW_SHARED);
-		copy = *slot;
-		unlock();
-		if (copy.state != SLOT_READY || copy.database != MyDatabaseId ||
-			copy.is_dead ||
-			(is_recent(copy.alive_at, now) &&
-			 TransactionIdPrecedes(writer, copy.alive_xmin)))
-			continue;
-		fate = succposet_toast_fate(&copy.toast, GetActiveSnapshot(), NULL);
-		if (fate == TOAST_UNKNOWN || !lock_if_same(slot, &copy))
-			continue;
-		slot->alive_at = now;
-		slot->alive_xmin = TransactionXmin;
-		if (fate == TOAST_DEAD || fate == TOAST_GONE)
-			mark_dead(slot);
+		lock(LW_EXCLUSIVE);
+		if (slot->is_dead && is_idle(slot))
+			retire(slot);
 		else
 			unlock();
 	}
+}
+
+void
+succposet_shared_before_commit(void)
+{
+	if (directory != NULL && !has_left &&
+		succposet_shared_sweep_replaced(directory))
+		retire_dead();
 }
 
 /* Sets "is_taken" if another backend was first. */
@@ -479,7 +445,7 @@ claim(const varatt_external *toast, bool may_evict, bool *is_taken)
 	*is_taken = look_up(toast) != NULL;
 	if (!*is_taken && directory->bytes + bytes <= limit &&
 		!(bytes >= directory->failed_bytes &&
-		  is_recent(directory->failed_at, now)))
+		  succposet_shared_is_recent(directory->failed_at, now)))
 		slot = free_slot();
 	if (slot != NULL)
 	{
@@ -488,6 +454,7 @@ claim(const varatt_external *toast, bool may_evict, bool *is_taken)
 		slot->toast = *toast;
 		slot->bytes = bytes;
 		slot->is_dead = false;
+		slot->replaced_by = InvalidTransactionId;
 		slot->alive_at = now;
 		slot->alive_xmin = TransactionXmin;
 		pg_atomic_write_u64(&slot->used_at, (uint64) now);
@@ -562,7 +529,8 @@ succposet_shared_load(const varatt_external *toast, bool may_evict)
 		}
 		if (value != NULL || due != 0)
 			return value;
-		sweep(toast);
+		if (succposet_shared_sweep(directory, toast))
+			retire_dead();
 		value = claim(toast, may_evict, &is_taken);
 		if (value != NULL)
 			return fill(value, toast);

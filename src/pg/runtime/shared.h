@@ -54,6 +54,9 @@ extern bool succposet_shared_is_retired(const SharedValue *value);
 extern void succposet_shared_mark_dead(const SharedValue *value);
 extern void succposet_shared_unmap(SharedValue *value);
 
+/* Lets go of the values that this transaction has replaced by others here. */
+extern void succposet_shared_before_commit(void);
+
 /* Ends each use.  Returns whether any value was retired since the last call.
  */
 extern bool succposet_shared_end_transaction(void);

@@ -2,6 +2,7 @@
  * By default Linux gives shared memory small pages whatever a process advises,
  * but gathers them on request.  A huge page must lie at a multiple of its
  * size, and the server maps a segment anywhere, so each backend maps it again.
+ * A segment within the server's main one is left to the setting huge_pages.
  */
 #include "pg/runtime/shared_huge.h"
 
@@ -11,6 +12,7 @@
 
 #include "miscadmin.h"
 #include "storage/fd.h"
+#include "storage/shmem.h"
 
 #ifdef MREMAP_FIXED
 
@@ -38,7 +40,8 @@ succposet_huge_map(dsm_segment *segment)
 	char *room;
 	char *aligned;
 
-	if (length < HUGE_PAGE_BYTES || (uintptr_t) given % HUGE_PAGE_BYTES == 0)
+	if (length < HUGE_PAGE_BYTES || (uintptr_t) given % HUGE_PAGE_BYTES == 0 ||
+		ShmemAddrIsValid(given))
 		return given;
 	room = mmap(NULL, length + HUGE_PAGE_BYTES, PROT_NONE,
 				MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -85,7 +88,7 @@ succposet_huge_gather(dsm_segment *segment, void *address)
 {
 	Size pages = dsm_segment_map_length(segment) / HUGE_PAGE_BYTES;
 
-	if (pages == 0 || !are_allowed())
+	if (pages == 0 || ShmemAddrIsValid(address) || !are_allowed())
 		return;
 	for (Size i = 0; i < pages; i++)
 	{

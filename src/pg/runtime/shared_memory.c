@@ -8,13 +8,11 @@
 
 #include <sys/mman.h>
 #include <sys/statvfs.h>
-#include <unistd.h>
 
 #include "miscadmin.h"
 #include "storage/ipc.h"
 #include "storage/shmem.h"
 #include "utils/resowner.h"
-#include "utils/timestamp.h"
 #if PG_VERSION_NUM >= 170000
 #include "storage/dsm_registry.h"
 #endif
@@ -152,7 +150,7 @@ succposet_shared_directory(void)
 		static TimestampTz tried_at;
 		TimestampTz now = GetCurrentTimestamp();
 
-		if (TimestampDifferenceExceeds(tried_at, now, SHARED_RECENT_MS))
+		if (!succposet_shared_is_recent(tried_at, now))
 		{
 			tried_at = now;
 			directory = attempt(find_directory, 0);
@@ -218,13 +216,17 @@ succposet_segment_attach(dsm_handle handle)
 bool
 succposet_segment_empty(dsm_segment *segment)
 {
-#ifdef MADV_REMOVE
-	Size page = (Size) sysconf(_SC_PAGESIZE);
 	char *start = dsm_segment_address(segment);
-	Size skipped = -(uintptr_t) start % page;
-	Size length = dsm_segment_map_length(segment) - skipped;
 
-	return madvise(start + skipped, length - length % page, MADV_REMOVE) == 0;
+	/*
+	 * min_dynamic_shared_memory costs the same whatever it holds.  A hole in
+	 * it would give up reserved huge pages, and its next user could get
+	 * SIGBUS.
+	 */
+	if (ShmemAddrIsValid(start))
+		return true;
+#ifdef MADV_REMOVE
+	return madvise(start, dsm_segment_map_length(segment), MADV_REMOVE) == 0;
 #else
 	return false;
 #endif

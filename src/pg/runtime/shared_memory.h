@@ -9,9 +9,9 @@
 
 #include "pg/runtime/compat.h"
 
-#include "datatype/timestamp.h"
 #include "storage/dsm.h"
 #include "storage/lwlock.h"
+#include "utils/timestamp.h"
 
 #include "pg/runtime/cache_toast.h"
 
@@ -42,7 +42,8 @@ typedef struct SharedSlot
 	pg_atomic_uint32 users;   /* transactions that may be reading it */
 	pg_atomic_uint64 used_at; /* when the last ended, or loading began */
 
-	bool is_dead; /* so it goes with its last user */
+	bool is_dead;              /* so it goes with its last user */
+	TransactionId replaced_by; /* it is dead once that commits */
 
 	/* When it was last found alive, and the oldest transaction then. */
 	TimestampTz alive_at;
@@ -79,5 +80,25 @@ extern dsm_segment *succposet_segment_attach(dsm_handle handle);
 
 /* Frees a segment's memory although others have it mapped, where possible. */
 extern bool succposet_segment_empty(dsm_segment *segment);
+
+static inline bool
+succposet_shared_is_recent(TimestampTz time, TimestampTz now)
+{
+	return !TimestampDifferenceExceeds(time, now, SHARED_RECENT_MS);
+}
+
+/* Takes the exclusive lock if the slot still holds what its copy does. */
+static inline bool
+succposet_shared_lock_if_same(SharedDirectory *directory,
+							  const SharedSlot *slot, const SharedSlot *copy)
+{
+	LWLockAcquire(&directory->lock, LW_EXCLUSIVE);
+	if (slot->state == SLOT_READY && slot->handle == copy->handle &&
+		slot->database == copy->database &&
+		memcmp(&slot->toast, &copy->toast, sizeof(slot->toast)) == 0)
+		return true;
+	LWLockRelease(&directory->lock);
+	return false;
+}
 
 #endif
