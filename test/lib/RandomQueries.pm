@@ -275,7 +275,8 @@ sub random_query
 	($tables) = @_;
 	choose_value();
 
-	my $shape = pick(sort keys %shapes);
+	# Few pages get the plans that are made for them, so they come up more often.
+	my $shape = pick((sort keys %shapes), ('a first page under a joined value') x 3, 'a first page');
 	my $template = $shapes{$shape}->();
 
 	# A literal has braces too, so it is taken out meanwhile.
