@@ -2,7 +2,7 @@
  * The automatic choice of an encoding in graphs large enough to be estimated,
  * what it does where none fits, and the progress that a build reports.
  *
- * SUCCPOSET_SOAK=N tries N more graphs, of random shapes and larger sizes.
+ * SOAK=N tries N more graphs, of random shapes and larger sizes.
  */
 #include <stdlib.h>
 
@@ -86,7 +86,7 @@ shape(uint32_t which, uint32_t n, uint64_t seed)
 static void
 it_comes_within_a_quarter_of_the_smallest(void **state)
 {
-	const char *soak = getenv("SUCCPOSET_SOAK");
+	const char *soak = getenv("SOAK");
 	uint32_t graphs = 3 * SHAPES + (soak ? strtoul(soak, NULL, 10) : 0);
 
 	for (uint32_t seed = 0; seed < graphs; seed++)
