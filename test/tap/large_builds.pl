@@ -62,19 +62,23 @@ $watcher->quit;
 # A worker's error reaches the leader as an interrupt, here while that builds.
 $node->safe_psql(
 	'postgres', q{
-	CREATE FUNCTION fail_or_build(leader integer, code text, p succposet) RETURNS boolean
+	CREATE FUNCTION fail_or_build(leader integer, code text, build text) RETURNS boolean
 	LANGUAGE plpgsql PARALLEL SAFE AS $$
 	BEGIN
 		WHILE pg_backend_pid() = leader LOOP
-			p := succposet_recode(p, '');
+			EXECUTE build;
 		END LOOP;
 		WHILE NOT EXISTS (SELECT FROM succposet_progress() WHERE stage = 'finding bicliques') LOOP
 			PERFORM pg_sleep(0.002), pg_stat_clear_snapshot();
 		END LOOP;
 		RAISE 'the worker failed' USING ERRCODE = code;
 	END $$;
-	CREATE TABLE searched AS SELECT succposet_agg(parent, child, 'index=reduction') AS p FROM tangle});
-for my $code (qw(53200 54000))
+	CREATE TABLE printed AS SELECT succposet_agg(parent, child)::text AS t FROM tangle});
+
+my %builds = map { $_ => 'SELECT t::succposet FROM printed' } qw(53200 54000);
+
+$builds{22012} = q{SELECT pg_input_is_valid(t, 'succposet') FROM printed} if $node->pg_version >= 16;
+for my $code (sort keys %builds)
 {
 	my (undef, undef, $err) = $node->psql(
 		'postgres', qq{
@@ -83,7 +87,7 @@ for my $code (qw(53200 54000))
 		SET parallel_setup_cost = 0;
 		SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s';
 		SELECT pg_backend_pid() AS leader \\gset
-		SELECT count(*) FROM tangle WHERE fail_or_build(:leader + 0 * parent, '$code', (TABLE searched))});
+		SELECT count(*) FROM tangle WHERE fail_or_build(:leader + 0 * parent, '$code', \$\$$builds{$code}\$\$)});
 
 	like($err, qr/\A[^\n]*ERROR:  the worker failed/, "a build does not take a worker's $code for its own");
 }

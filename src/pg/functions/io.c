@@ -167,7 +167,7 @@ read_text_softly(const char *text, Node *escontext)
 	{
 		ErrorData *error;
 
-		if (!is_input_error(geterrcode()))
+		if (succposet_build_is_interrupted() || !is_input_error(geterrcode()))
 			PG_RE_THROW();
 		MemoryContextSwitchTo(work);
 		error = CopyErrorData();

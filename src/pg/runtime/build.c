@@ -4,7 +4,6 @@
 #include "pg/runtime/build.h"
 
 #include "mb/pg_wchar.h"
-#include "miscadmin.h"
 
 #define MAX_KEY_CHARACTERS (SP_MAX_KEY_BYTES / MAX_MULTIBYTE_CHAR_LEN)
 
@@ -34,7 +33,7 @@ check_text_keys(const SpKeyList *keys)
 	{
 		SpKey key = sp_key_list_get(keys, i);
 
-		CHECK_FOR_INTERRUPTS();
+		sp_check_interrupts();
 		if (key.length > MAX_KEY_CHARACTERS &&
 			count_characters(key) > MAX_KEY_CHARACTERS)
 			ereport(

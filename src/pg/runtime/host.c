@@ -191,11 +191,7 @@ sp_progress(SpStage stage, uint64_t done, uint64_t total)
 		succposet_show_progress(stage, done, total);
 }
 
-/*
- * This needs no subtransaction, since the core holds nothing but memory.  An
- * interrupt's error is not the core's, whatever its code: that is how the
- * error of a parallel worker reaches its leader.
- */
+/* This needs no subtransaction, since the core holds nothing but memory. */
 bool
 sp_attempt(void (*body)(void *), void *argument)
 {
@@ -207,7 +203,6 @@ sp_attempt(void (*body)(void *), void *argument)
 	uint32 cancel_holdoff = QueryCancelHoldoffCount;
 	volatile bool finished = false;
 
-	is_interrupted = false;
 	PG_TRY();
 	{
 		MemoryContextSwitchTo(work);
@@ -272,6 +267,7 @@ MemoryContext
 succposet_begin_build(void)
 {
 	held_outside = 0;
+	is_interrupted = false;
 	over_limit = false;
 	return MemoryContextSwitchTo(AllocSetContextCreateInternal(
 		CurrentMemoryContext, build_name, ALLOCSET_DEFAULT_SIZES));
@@ -287,6 +283,12 @@ bool
 succposet_build_is_over_limit(void)
 {
 	return over_limit;
+}
+
+bool
+succposet_build_is_interrupted(void)
+{
+	return is_interrupted;
 }
 
 void

@@ -19,6 +19,12 @@ extern void succposet_count_memory(uint64 bytes);
 /* Has the last build failed for its limit, and not for the system's? */
 extern bool succposet_build_is_over_limit(void);
 
+/*
+ * Did an interrupt end the last build?  Its error must not be caught, whatever
+ * the code: that is how the error of a parallel worker reaches its leader.
+ */
+extern bool succposet_build_is_interrupted(void);
+
 /* Switches back, and frees all that was allocated since. */
 extern void succposet_end_build(MemoryContext outer);
 
