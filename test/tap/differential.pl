@@ -95,7 +95,7 @@ sub by_statement
 		if ($plan =~ /succposet choice/)
 		{
 			$db->do('SAVEPOINT explained');
-			$plan .= join "\n", '', rows("EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF) $call");
+			$plan .= join "\n", '', rows("EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF) $call");
 			$db->do('ROLLBACK TO explained');
 		}
 		$reached{$_}++ for grep { $plan =~ $plans{$_} } keys %plans;
