@@ -1,4 +1,5 @@
-# Every SQL example in the README and docs/ runs as written.
+# Every SQL example in the README and docs/ runs as written, and their links to
+# each other lead somewhere.
 #
 # A page's ```sql blocks run from top to bottom, in one psql session on a fresh
 # database.  A block must raise exactly the errors that its "-- ERROR: ..."
@@ -8,6 +9,7 @@
 use strict;
 use warnings;
 
+use File::Basename qw(dirname);
 use IPC::Run;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
@@ -90,6 +92,25 @@ sub check_example
 		without_trailing_space($example->{output}),
 		"$name prints what is shown") if defined $example->{output};
 	return;
+}
+
+sub has_heading
+{
+	my ($page, $anchor) = @_;
+
+	return grep { $anchor eq lc s/[^\w -]//gr =~ tr/ /-/r } slurp_file($page) =~ /^#+ (.*)/mg;
+}
+
+for my $page ('README.md', glob 'docs/*.md')
+{
+	my @broken = grep {
+		my ($file, $anchor) = split /#/;
+
+		$file = $file ? dirname($page) . "/$file" : $page;
+		!-f $file || $anchor && !has_heading($file, $anchor);
+	} slurp_file($page) =~ /\]\(([\w\/]+\.md(?:#[^)]*)?|#[^)]*)\)/g;
+
+	is("@broken", '', "$page has no broken link");
 }
 
 my @pages = grep { -f && read_examples($_) } 'README.md', glob 'docs/*.md';
