@@ -84,9 +84,11 @@ sub create_application
 	return;
 }
 
+# The paper's encoding leaves its writer some choices, so only its version counts.
 my $formats_and_hashes = <<~'SQL';
 	CREATE FUNCTION pg_temp.bytes(succposet) RETURNS bytea LANGUAGE internal STRICT AS 'byteasend';
-	SELECT id, get_byte(pg_temp.bytes(p), 2), succposet_hash(p), succposet_hash_extended(p, 7)
+	SELECT id, succposet_hash(p), succposet_hash_extended(p, 7), get_byte(pg_temp.bytes(p), 2),
+		CASE WHEN (succposet_info(p)).encoding <> 'biclique' THEN md5(pg_temp.bytes(p)) END
 	FROM sample ORDER BY id;
 	SQL
 my $rebuild_samples = 'TRUNCATE sample, edge RESTART IDENTITY;' . sample_rows();
@@ -227,7 +229,7 @@ check_application($new, 'app', 'before the update');
 
 create_application($new, 'still_old');
 is(catalog($new, 'still_old'), $old_catalog, 'version 1.0 installs as it was released');
-is(sql($new, 'still_old', $formats_and_hashes), $old_formats, 'the same rows give the same format version and hashes');
+is(sql($new, 'still_old', $formats_and_hashes), $old_formats, 'the same rows give the same stored form and hashes');
 
 sql($new, 'app', 'SET ROLE owner; ALTER EXTENSION succposet UPDATE');
 check_application($new, 'app', 'after the update');
