@@ -20,7 +20,7 @@ sub run
 	my @rows;
 
 	# On a shared host, a slow spell of the caches lasts for seconds.
-	local $Bench::Server::race_seconds = 8;
+	local $Bench::Server::race_seconds = 4;
 
 	for my $set (file_sets(), chosen_sets(qw(tree1m kr8192)))
 	{

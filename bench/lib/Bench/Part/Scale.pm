@@ -92,13 +92,13 @@ sub random_dag
 	my $edges = generated(dag => Bench::Families::random_dag(1_000_000, 5_000_000));
 	my $auto = report($name, build($edges, '', 60));
 
-	verdict($name, 'built, or refused with a hint, in a minute',
+	verdict($name, 'built in a minute',
 		outcome($auto) . ' in ' . duration($auto->{seconds}),
-		!$auto->{failure} || $auto->{failure} =~ /index=reduction/);
+		!$auto->{failure});
 	must_build("$name, index=reduction", $edges, 'index=reduction');
 
-	# Stop the same build halfway, and see how late the error comes.
-	my $allowed = $auto->{seconds} / 2;
+	# Stop the same build early, and see how late the error comes.
+	my $allowed = $auto->{seconds} / 4;
 	my $start = wall_clock();
 	my $stopped = build($edges, '', $allowed);
 	at_most("$name, delay in obeying statement_timeout",
