@@ -125,6 +125,7 @@ typedef struct Listing
 
 /* Tries every way, and expects each that ends well from the iterator. */
 static void
+/* NOLINTNEXTLINE(misc-no-recursion): a bag has few vertices */
 expect_paths(Listing *listing, uint32_t v, uint32_t length)
 {
 	Case *c = listing->c;
@@ -282,6 +283,7 @@ has_row(const Tour *tour, uint32_t from, uint32_t to)
 }
 
 static void
+/* NOLINTNEXTLINE(misc-no-recursion): a bag has few vertices */
 visit(Tour *tour, uint32_t v, uint32_t parent, uint32_t level)
 {
 	tour->seen[v] = true;

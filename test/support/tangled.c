@@ -24,12 +24,15 @@ test_grid(uint32_t side, uint64_t seed)
 {
 	TestGraph graph = {.vertices = side * side};
 
-	for (uint32_t v = 0; v < side * side; v++)
+	for (uint32_t row = 0, v = 0; row < side; row++)
 	{
-		if (v % side + 1 < side)
-			test_graph_add(&graph, v, v + 1);
-		if (v / side + 1 < side)
-			test_graph_add(&graph, v, v + side);
+		for (uint32_t column = 0; column < side; column++, v++)
+		{
+			if (column + 1 < side)
+				test_graph_add(&graph, v, v + 1);
+			if (row + 1 < side)
+				test_graph_add(&graph, v, v + side);
+		}
 	}
 	return with_keys_hidden(graph, seed);
 }

@@ -94,6 +94,8 @@ succposet_set_support(PG_FUNCTION_ARGS)
 			all_known &= IsA(argument, Const);
 		arguments = lappend(arguments, argument);
 	}
+	if (arguments == NIL)
+		PG_RETURN_POINTER(NULL);
 	request->rows = all_known ? rows_for_constants(request, value, arguments)
 							  : rows_by_statistics(request, arguments);
 	PG_RETURN_POINTER(request->rows < 0 ? NULL : request);
