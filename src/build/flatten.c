@@ -2,8 +2,6 @@
  * All rows of a value with patches: the base's, less those that are removed,
  * and then those that are added.
  */
-#include "build/flatten.h"
-
 #include "build/unpack.h"
 #include "patch/patched.h"
 
@@ -186,15 +184,4 @@ sp_patched_rows(SpPatched *patched, SpChanges *changes, SpRows *rows,
 	if (missing != NULL)
 		*missing += removals.missing;
 	sp_changes_free(&all);
-}
-
-void
-sp_poset_flatten(SpBuffer *out, SpPoset *poset)
-{
-	SpRows rows;
-
-	sp_rows_init(&rows, SP_KEY_NONE);
-	sp_patched_rows(sp_patched_of(poset), NULL, &rows, NULL);
-	sp_build(out, &rows, poset->options);
-	sp_rows_free(&rows);
 }

@@ -6,9 +6,9 @@
 
 #include <stdlib.h>
 
-#include "build/flatten.h"
 #include "transcript.h"
 #include "value/by_key.h"
+#include "values.h"
 
 static void
 fresh_rows(const Twin *twin, SpRows *rows)
@@ -255,7 +255,7 @@ twin_check(Twin *twin, uint32_t samples, TestEdge near)
 		require_same(twin, views, "same listings", 0, 0);
 
 		/* The same rows and options give the same bytes. */
-		sp_poset_flatten(&stored[1], views[0].poset);
+		test_flatten(&stored[1], views[0].poset);
 		require(stored[0].length == stored[1].length &&
 					memcmp(stored[0].data, stored[1].data, stored[0].length) ==
 						0,

@@ -6,7 +6,6 @@
  * what to ask, and a list of blows to one patch.  It may have the checksum put
  * right afterwards, to get past those who look at it.
  */
-#include "build/flatten.h"
 #include "host.h"
 #include "query/all_paths.h"
 #include "query/arrange.h"
@@ -18,6 +17,7 @@
 #include "stack.h"
 #include "value/by_key.h"
 #include "value/element_rows.h"
+#include "values.h"
 
 #define MAX_BLOWS 16
 #define SPECIMENS (2 * TEST_OPTIONS)
@@ -216,7 +216,7 @@ ask_forms(Question *q)
 		sp_patch_text_print(&out, q->patched->patches[i]);
 		sp_patch_binary_write(&out, q->patched->patches[i], NULL);
 	}
-	sp_poset_flatten(&out, q->poset);
+	test_flatten(&out, q->poset);
 }
 
 static void

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "host.h"
+#include "patch/patched.h"
 
 SpKey
 test_key(const TestGraph *graph, SpKeyType type, uint32_t vertex,
@@ -144,4 +145,15 @@ test_options(int i)
 {
 	return (SpOptions){.encoding = (SpEncodingId) (i % 5),
 					   .index = (SpIndex) (i / 5)};
+}
+
+void
+test_flatten(SpBuffer *out, SpPoset *poset)
+{
+	SpRows rows;
+
+	sp_rows_init(&rows, SP_KEY_NONE);
+	sp_patched_rows(sp_patched_of(poset), NULL, &rows, NULL);
+	sp_build(out, &rows, poset->options);
+	sp_rows_free(&rows);
 }

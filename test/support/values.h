@@ -48,6 +48,9 @@ extern void test_value_free(TestValue *value);
 #define TEST_OPTIONS 15
 extern SpOptions test_options(int i);
 
+/* Appends the stored form of a value with patches. */
+extern void test_flatten(SpBuffer *out, SpPoset *poset);
+
 static inline uint32_t
 test_node(TestValue *value, uint32_t vertex)
 {
