@@ -232,7 +232,11 @@ sub print_planning_times
 	reconnect();
 	sql(map { ("CREATE TABLE t$_ AS SELECT i AS a, i % 100 AS b FROM generate_series(1, 1000 * $_) AS i",
 		"CREATE INDEX ON t$_ (a)", "ANALYZE t$_") } 1 .. 6);
-	die "the library is loaded already\n" if backend_file('maps') =~ m{/succposet\.so};
+
+	# The event triggers have loaded the library into that session.
+	reconnect();
+	sql($query);
+	die "planning loads the library\n" if backend_file('maps') =~ m{/succposet\.so};
 
 	# Sessions take turns, so that a slow spell of the machine falls on both.
 	for (1 .. 10)
