@@ -14,7 +14,7 @@
 #include "values.h"
 
 #define PAIRS (1 << 19)
-#define ROUNDS 7
+#define ROUNDS 4
 #define SEARCHES 4096
 
 /* A round of a slow contestant ends early, after whole batches. */

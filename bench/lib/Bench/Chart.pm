@@ -51,7 +51,7 @@ sub panel
 		my $fill = sprintf 'fill="%s"', $colours{$contestant} // die "no colour for $contestant\n";
 		my $x = $place->($powers[$i]);
 
-		push @marks, text($left + 16, $y += $row_height + 5, escaped($case = $its_case), 'font-weight="bold"')
+		push @marks, text($left + 16, $y += $row_height + 5, escaped(ucfirst($case = $its_case)), 'font-weight="bold"')
 		  if $its_case ne $case;
 		$y += $row_height;
 		push @marks, text($left + 24, $y, $contestant, $fill),

@@ -13,7 +13,7 @@ use List::Util qw(max min);
 my @encodings = qw(intervals chains biclique matrix);
 
 # A forced build is given this long, or five times what "auto" took.
-my $patience = 4;
+my $patience = 2;
 
 sub cell
 {

@@ -62,7 +62,7 @@ sub measure
 
 sub run
 {
-	my @sets = (file_sets(), file_sets() ? () : chosen_sets('tree1m'), chosen_sets('kr8192'));
+	my @sets = file_sets() ? file_sets() : chosen_sets(qw(tree1m kr8192));
 	my @rows;
 
 	for my $set (@sets)

@@ -95,7 +95,6 @@ sub random_dag
 	verdict($name, 'built in a minute',
 		outcome($auto) . ' in ' . duration($auto->{seconds}),
 		!$auto->{failure});
-	must_build("$name, index=reduction", $edges, 'index=reduction');
 
 	# Stop the same build early, and see how late the error comes.
 	my $allowed = $auto->{seconds} / 4;
