@@ -1,4 +1,4 @@
-# The core without a server: every program in bench/core/.
+# The core without a server.  bench/core/bench_patch.c is for tuning by hand.
 
 package Bench::Part::Core;
 
@@ -10,9 +10,8 @@ use Bench::Report;
 
 sub run
 {
-	my @programs = map { m{([^/]+)\.c(?:pp)?$} ? "build/bench/$1" : () } glob 'bench/core/bench_*';
+	my @programs = map { "build/bench/bench_$_" } qw(query rrr);
 
-	return unless @programs;
 	local $ENV{MAKEFLAGS} = '';
 	system('make', '-s', '-j', $ENV{JOBS} // 1, @programs) == 0
 	  or die "the programs did not compile\n";
